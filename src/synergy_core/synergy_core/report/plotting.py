@@ -5,8 +5,11 @@ import math
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from synergy_core import colours
+
 WIDTH = 10.0  # inches
-INK, GREY, BLUE, ORANGE, RED = "#22272e", "#9aa3ad", "#1f6fb4", "#e08214", "#c0392b"
+INK, GREY = colours.INK, colours.GREY
+BLUE, ORANGE, RED = colours.BLUE, colours.ORANGE, colours.RED
 
 
 def new_figure(height: float) -> Figure:

@@ -1,8 +1,10 @@
-"""The view's colours. Reference and leg have those of the run's report."""
+"""The view's colours. The curves have those of the run's report."""
 
-REFERENCE, MEASURED, INTENDED, HIP = "#e08214", "#1f6fb4", "#b9c0c8", "#7a5fb0"
-SKIN, FRAME = "#aab3bf", "#30363d"
-TONES = {"good": "#1a7f4b", "warn": "#a86500", "bad": "#c0392b", "none": "#66707a"}
+from synergy_core.colours import BLUE, GREY, INK, ORANGE, RED
+
+REFERENCE, MEASURED, INTENDED, HIP = ORANGE, BLUE, GREY, "#7a5fb0"
+SKIN, FRAME = "#aab3bf", INK
+TONES = {"good": "#1a7f4b", "warn": "#a86500", "bad": RED, "none": "#66707a"}
 
 
 def rgb(colour: str) -> tuple[int, int, int]:
