@@ -212,3 +212,10 @@ def test_an_index_need_not_have_its_recordings_time_column(tmp_path):
     (tmp_path / "a.csv").write_text((tmp_path / "a.csv").read_text().replace("time_s", "clock_s"))
     (tmp_path / "index.csv").write_text("file,subject\na.csv,A")
     assert read_study(tmp_path, hints=Hints({"time": "clock"})).people[0].subject == "A"
+
+
+def test_an_index_may_give_durations_and_windows_paths(tmp_path):
+    write_recording(tmp_path / "A" / "a.csv", sine_walk(4))
+    (tmp_path / "list.csv").write_text("file,subject,seconds\nA\\a.csv,Ann,4.4")
+    assert is_study(tmp_path / "list.csv", Hints())
+    assert read_study(tmp_path / "list.csv").people[0].subject == "Ann"

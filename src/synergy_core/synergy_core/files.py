@@ -16,6 +16,7 @@ MAX_BYTES = 2 * 2**30  # an hour of a full Neuron skeleton at 120 Hz is about 1.
 # Recordings pack far less well. This refuses filler long before it reaches the limit above.
 MAX_GZIP_RATIO = 400
 
+_GZIP = b"\x1f\x8b"
 _BLOCK = 2**20
 _SMALL = 64 * _BLOCK  # anything may unpack to this
 _BYTE_ORDER_MARKS = [
@@ -54,18 +55,29 @@ def read_text(path: Path, max_bytes: int = MAX_BYTES) -> str:
 
 def read_bytes(path: Path, max_bytes: int = MAX_BYTES) -> bytes:
     """The content of a plain or gzipped file."""
-    with about(path):
-        try:
-            if path.stat().st_size > max_bytes:
-                raise too_large(max_bytes)
-            data = path.read_bytes() if path.is_file() else _read_stream(path, max_bytes)
-            return _unpack(data, max_bytes) if data.startswith(b"\x1f\x8b") else data
-        except (EOFError, zlib.error, gzip.BadGzipFile):
-            raise InputError("the gzip data is cut off or damaged") from None
+    with about(path), _unpacking():
+        if path.stat().st_size > max_bytes:
+            raise too_large(max_bytes)
+        data = path.read_bytes() if path.is_file() else _read_stream(path, max_bytes)
+        return _unpack(data, max_bytes) if data.startswith(_GZIP) else data
+
+
+def read_start(path: Path, size: int) -> bytes:
+    """The first `size` bytes of that content."""
+    with about(path), _unpacking(), path.open("rb") as file:
+        return (gzip.GzipFile(fileobj=file) if file.peek().startswith(_GZIP) else file).read(size)
 
 
 def too_large(max_bytes: int) -> InputError:
     return InputError(f"larger than the limit of {max_bytes / 2**20:g} MiB")
+
+
+@contextmanager
+def _unpacking() -> Iterator[None]:
+    try:
+        yield
+    except (EOFError, zlib.error, gzip.BadGzipFile):
+        raise InputError("the gzip data is cut off or damaged") from None
 
 
 def _read_stream(path: Path, max_bytes: int) -> bytes:

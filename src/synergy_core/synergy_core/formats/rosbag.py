@@ -19,12 +19,15 @@ _NOT_MEASURED = (topics.FEATURES, topics.INTENDED, topics.COMMANDS)
 
 def is_bag(path: Path) -> bool:
     """A bag's folder, or one storage file of it."""
-    if path.is_dir():
-        return (path / "metadata.yaml").exists()
-    if not path.is_file():
-        return False
-    with path.open("rb") as file:
-        return file.read(16).startswith((b"\x89MCAP", b"SQLite format 3"))
+    try:
+        if not path.is_file():
+            return (path / "metadata.yaml").exists()
+        with path.open("rb") as file:
+            start = file.read(16)
+    except OSError:
+        return False  # whoever reads it says why that cannot be done
+    # The ending tells a damaged one.
+    return start.startswith((b"\x89MCAP", b"SQLite format 3")) or path.suffix in (".mcap", ".db3")
 
 
 def read_bag(path: Path) -> tuple[list[Sensor], list[Channel]]:

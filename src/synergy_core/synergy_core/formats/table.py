@@ -12,7 +12,7 @@ import numpy as np
 
 from synergy_core.body import Array
 from synergy_core.errors import InputError
-from synergy_core.files import about, decode, read_bytes
+from synergy_core.files import about, decode, read_bytes, read_start
 from synergy_core.formats.numbers import (
     LARGEST,
     SPREADSHEET_ERROR,
@@ -30,6 +30,7 @@ MAX_COLUMNS = 20_000
 # A comma comes late because it may be a decimal mark, and a space because it may be padding.
 _DELIMITERS = "\t;|, "
 _BLOCK = 20_000  # rows that are read the fast way, or else the careful way, together
+_PEEK = 2**17  # bytes; most files that are peeked at are long recordings
 _FILLED = re.compile(r'[^\s,;|"]')
 _PREFIXED = re.compile(r"(?!(?:left|right|l|r):)([^:(\[]+):(\s*)(\S.*)", re.I)
 _RATE = re.compile(
@@ -171,6 +172,19 @@ def read_table(path: Path | str, expect: Collection[str] = ()) -> Table:
     """
     with about(path):
         return parse_table(table_text(read_bytes(Path(path))), expect)
+
+
+def peek_table(path: Path, expect: Collection[str]) -> Table | None:
+    """The start of a table, to tell what it holds. None if the file is no readable table."""
+    if not path.is_file():  # a pipe can be read only once
+        return None
+    try:
+        start = read_start(path, _PEEK)
+        text = table_text(read_bytes(path) if is_workbook(start) else start)[:_PEEK]
+        cut = _PEEK in (len(start), len(text))
+        return parse_table(text.rpartition("\n")[0] if cut else text, expect)
+    except InputError:
+        return None
 
 
 def table_text(data: bytes) -> str:

@@ -4,12 +4,10 @@ import numpy as np
 
 from synergy_core.body import Array
 from synergy_core.errors import InputError
+from synergy_core.formats.columns import COUNTER_NAMES, TIME_NAMES
 from synergy_core.formats.table import Table
 from synergy_core.formats.units import TIME
 from synergy_core.recordings.hints import Hints
-
-TIME_NAMES = ("time", "t", "timestamp", "time_stamp", "elapsed_time", "seconds")
-COUNTER_NAMES = ("frame", "frames", "frame_number", "sample", "samples", "index", "point")
 
 
 def header_names(hints: Hints) -> list[str]:

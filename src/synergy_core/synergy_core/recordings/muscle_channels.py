@@ -11,9 +11,10 @@ from synergy_core.body import JOINTS, SEGMENTS
 from synergy_core.errors import InputError
 from synergy_core.files import OtherContent
 from synergy_core.formats.capture import Channel
+from synergy_core.formats.columns import COUNTER_NAMES
 from synergy_core.formats.table import Table
 from synergy_core.formats.units import ANGLE, LENGTH, VOLTAGE, plain, split_unit, unit_named
-from synergy_core.recordings.clock import COUNTER_NAMES, table_time, time_column
+from synergy_core.recordings.clock import table_time, time_column
 from synergy_core.recordings.emg import Emg
 from synergy_core.recordings.gaps import EMG_GAP, close_gaps, listed, resample
 from synergy_core.recordings.hints import Hints

@@ -5,9 +5,10 @@ from pathlib import Path
 from synergy_core.analysis import gait, muscles
 from synergy_core.analysis.bag_log import read_log
 from synergy_core.analysis.gait.reference import shipped_reference
-from synergy_core.analysis.gait.sources import is_bag, is_run, open_bag
+from synergy_core.analysis.gait.sources import is_run, open_bag
 from synergy_core.body import Side
 from synergy_core.errors import InputError
+from synergy_core.formats.rosbag import is_bag
 from synergy_core.recordings import Hints, read_recording
 from synergy_core.run_log import RunLog
 from synergy_core.tuning.history import Objective, Result

@@ -17,6 +17,7 @@ from synergy_core.analysis.gait.measures import (
     mean_figures,
     spreads,
 )
+from synergy_core.analysis.gait.people import Person
 from synergy_core.analysis.gait.reference import (
     Reference,
     means_of_the_others,
@@ -25,7 +26,7 @@ from synergy_core.analysis.gait.reference import (
 )
 from synergy_core.analysis.gait.statistics import Difference, Regression, difference, holm, stepwise
 from synergy_core.analysis.gait.stride import Stride
-from synergy_core.analysis.gait.study import Person, Study
+from synergy_core.analysis.gait.study import Study
 from synergy_core.body import other
 from synergy_core.errors import InputError
 

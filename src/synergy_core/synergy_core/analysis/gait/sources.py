@@ -9,6 +9,7 @@ from synergy_core.analysis.gait.cutting import GENERATED, Events, cut_strides
 from synergy_core.analysis.gait.runs import run_strides
 from synergy_core.analysis.gait.stride import Gait
 from synergy_core.bags.reader import Bag
+from synergy_core.formats.rosbag import is_bag
 from synergy_core.recordings import Hints, Recording, read_recording
 from synergy_core.run_log import RunLog
 
@@ -23,10 +24,6 @@ def read_gait(source: Source, hints: Hints | None = None, events: Events = "auto
     if is_bag(Path(source)):
         return _from_bag(Path(source), hints, events)
     return cut_strides(read_recording(source, hints), events)
-
-
-def is_bag(path: Path) -> bool:
-    return (path / "metadata.yaml").is_file() or path.suffix in (".mcap", ".db3")
 
 
 def open_bag(path: Path) -> Bag:

@@ -6,16 +6,18 @@ column, and a column for each joint.
 
 import re
 from dataclasses import dataclass, field
+from pathlib import Path
 
 import numpy as np
 from scipy.interpolate import CubicSpline
 
-from synergy_core.analysis.gait import columns, events
+from synergy_core.analysis.gait import events
 from synergy_core.analysis.gait.phase import CYCLE
 from synergy_core.analysis.gait.stride import ANGLES, STANCE, Gait, Stride
 from synergy_core.body import SIDES, Array, Side
 from synergy_core.errors import InputError
-from synergy_core.formats.table import Table
+from synergy_core.formats.columns import Columns, side_named, spellings
+from synergy_core.formats.table import Table, peek_table, read_table
 from synergy_core.formats.units import ANGLE, plain
 from synergy_core.recordings import Hints
 
@@ -46,20 +48,33 @@ class _Entry:
             self.curves[joint] = np.full_like(CYCLE, np.nan)
 
 
-def is_stride_table(table: Table, hints: Hints) -> bool:
-    if _cycle_columns(table):
-        return columns.find(table, "joint", hints) is not None
-    timed = columns.is_timed(table, hints) or hints.rate or table.stated_rate()
-    return not timed and columns.find(table, "percent", hints) is not None
+def is_stride_table(path: Path, hints: Hints) -> bool:
+    if not (table := peek_table(path, _header_names(hints))):
+        return False
+    columns = Columns(table, hints.columns)
+    try:
+        if _cycle_columns(table):
+            return columns.has("joint")
+        timed = columns.has_time() or hints.rate or table.stated_rate()
+        return not timed and columns.has("percent")
+    except InputError:
+        return False  # the reader of recordings says what is wrong with it
 
 
-def table_strides(table: Table, source: str, hints: Hints) -> tuple[dict[str, Gait], list[str]]:
+def read_stride_table(path: Path, hints: Hints) -> Columns:
+    table = read_table(path, _header_names(hints))
+    if not table.rows:
+        raise InputError("the table has no rows")
+    return Columns(table, hints.columns)
+
+
+def table_strides(columns: Columns, source: str, hints: Hints) -> tuple[dict[str, Gait], list[str]]:
     """Each subject's strides, and notes on the whole table."""
     notes = ["A stride table has no clock: no cadence, decomposition or phase between the limbs."]
-    entries = _wide(table, hints, notes) if _cycle_columns(table) else _tall(table, hints)
-    lifts = np.full(len(table.rows), np.nan)
-    if (column := columns.find(table, "foot_off_pct", hints)) is not None:
-        lifts = table.numbers([column])[:, 0] / 100
+    table = columns.table
+    entries = _wide(columns, hints, notes) if _cycle_columns(table) else _tall(columns, hints)
+    given = columns.numbers("foot_off_pct")
+    lifts = np.full(len(table.rows), np.nan) if given is None else given / 100
     if np.isnan(lifts).any():
         notes.append("Foot off is estimated from the angles where no foot_off_pct is given.")
 
@@ -85,6 +100,11 @@ def table_strides(table: Table, source: str, hints: Hints) -> tuple[dict[str, Ga
     }, notes
 
 
+def _header_names(hints: Hints) -> list[str]:
+    names = ("file", "subject", "side", "percent")
+    return [spelling for name in names for spelling in spellings(name, hints.columns)]
+
+
 def _cycle_columns(table: Table) -> list[int]:
     """The longest series of columns that differ only in a rising number, such as GCpc_0 to _100."""
     series: dict[tuple[str, str], dict[int, int]] = {}
@@ -97,12 +117,13 @@ def _cycle_columns(table: Table) -> list[int]:
     return [longest[number] for number in sorted(longest)]
 
 
-def _wide(table: Table, hints: Hints, notes: list[str]) -> list[_Entry]:
+def _wide(columns: Columns, hints: Hints, notes: list[str]) -> list[_Entry]:
+    table = columns.table
     cycle = _cycle_columns(table)
     numbers = [int(re.findall(r"\d+", table.names[column])[0]) for column in cycle]
     if len(set(np.diff(numbers))) > 1:
         raise InputError("the columns of the cycle are not evenly spaced; is one missing?")
-    variables = list(map(plain, columns.words(table, "joint", hints)))
+    variables = list(map(plain, columns.words("joint")))
     joints = [
         "" if _NOT_FLEXION.search(name) else next((j for j in ANGLES if j in name), "")
         for name in variables
@@ -110,7 +131,7 @@ def _wide(table: Table, hints: Hints, notes: list[str]) -> list[_Entry]:
     if "knee" not in joints or "hip" not in joints:
         raise InputError("the table needs rows of the hip and of the knee")
     values = table.numbers(cycle)
-    planes = columns.words(table, "plane", hints)
+    planes = columns.words("plane")
 
     # Labs number their axes differently, but in walking the knee moves most in flexion.
     spans = np.nan_to_num(np.fmax.reduce(values, axis=1) - np.fmin.reduce(values, axis=1))
@@ -126,14 +147,11 @@ def _wide(table: Table, hints: Hints, notes: list[str]) -> list[_Entry]:
     rows = [row for row, joint in enumerate(joints) if joint and planes[row] == sagittal]
     values *= _to_radians(values[rows], table.unit(cycle[0]), hints)
 
-    subjects, sides, names = (
-        columns.words(table, name, hints, required=name == "side")
-        for name in ("subject", "side", "stride")
-    )
-    groups = columns.words(table, "group", hints)
+    sides = columns.words("side", required=True)
+    subjects, names, groups = map(columns.words, ("subject", "stride", "group"))
     entries: dict[tuple[str, Side, str], _Entry] = {}
     for row in rows:
-        side = columns.side_named(sides[row], table.lines[row])
+        side = side_named(sides[row], table.lines[row])
         entry = entries.setdefault(
             (subjects[row], side, names[row]), _Entry(row, subjects[row], side)
         )
@@ -146,20 +164,21 @@ def _wide(table: Table, hints: Hints, notes: list[str]) -> list[_Entry]:
     return list(entries.values())
 
 
-def _tall(table: Table, hints: Hints) -> list[_Entry]:
-    sides = columns.words(table, "side", hints)
+def _tall(columns: Columns, hints: Hints) -> list[_Entry]:
+    table = columns.table
+    sides = columns.words("side")
     prefixes = [""] if any(sides) else [f"{side}_" for side in SIDES]
     angles = {}
     for name in (prefix + joint for prefix in prefixes for joint in ANGLES):
-        if (column := columns.find(table, name, hints)) is not None:
+        if (column := columns.find(name)) is not None:
             values = table.numbers([column])[:, 0]
             angles[name] = values * _to_radians(values, table.unit(column), hints)
     legs = [prefix for prefix in prefixes if {f"{prefix}hip", f"{prefix}knee"} <= angles.keys()]
     if not legs:
         raise InputError(f"the table needs {prefixes[0]}hip_deg and {prefixes[0]}knee_deg columns")
 
-    percent = table.numbers([columns.find(table, "percent", hints) or 0])[:, 0]
-    subjects = columns.words(table, "subject", hints)
+    percent = table.numbers([columns.find("percent") or 0])[:, 0]
+    subjects = columns.words("subject")
     entries = []
     for rows in np.split(np.arange(len(percent)), np.flatnonzero(np.diff(percent) <= 0) + 1):
         first, cycle = int(rows[0]), percent[rows] / 100
@@ -170,7 +189,7 @@ def _tall(table: Table, hints: Hints) -> list[_Entry]:
                 "of 5 or less"
             )
         for prefix in legs:
-            side = columns.side_named(prefix[:-1] or sides[first], table.lines[first])
+            side = side_named(prefix[:-1] or sides[first], table.lines[first])
             entries.append(_Entry(first, subjects[first], side))
             for joint in ANGLES:
                 if prefix + joint in angles:

@@ -1,45 +1,37 @@
 """Many people's gait: from an index of recordings, a folder of them, or a table of strides."""
 
-import gzip
-import re
-import zlib
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
-from fnmatch import fnmatchcase
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from pathlib import Path
-from typing import NamedTuple
 
-import numpy as np
-
-from synergy_core.analysis.gait import columns
 from synergy_core.analysis.gait.cutting import Events
-from synergy_core.analysis.gait.sources import is_bag, read_gait
-from synergy_core.analysis.gait.stride import Gait, pooled
-from synergy_core.analysis.gait.stride_table import is_stride_table, table_strides
-from synergy_core.body import Side
+from synergy_core.analysis.gait.people import (
+    Facts,
+    Person,
+    described,
+    grouped,
+    joined,
+    name_notes,
+    read_facts,
+)
+from synergy_core.analysis.gait.sources import read_gait
+from synergy_core.analysis.gait.stride_table import (
+    is_stride_table,
+    read_stride_table,
+    table_strides,
+)
 from synergy_core.errors import InputError
-from synergy_core.files import OtherContent, about, encoding_notes, read_bytes
-from synergy_core.formats.table import Table, parse_table, read_table, table_text
-from synergy_core.formats.workbook import is_workbook
+from synergy_core.files import OtherContent, about
+from synergy_core.formats.index import (
+    INDEX,
+    find_index,
+    named_recordings,
+    read_index,
+    subject_named,
+)
+from synergy_core.formats.rosbag import is_bag
 from synergy_core.recordings import Hints
 from synergy_core.recordings.imus import folder_tables
-
-INDEX = "index.csv"
-
-_RECORDING = re.compile(r"\.(amc|bvh|c3d|mot|sto|calc|mat|csv|tsv|xlsx)(\.gz)?$", re.I)
-_HEAD = 2**17  # bytes that are enough to recognise a table
-_FASTEST = 12.5  # m/s; nobody runs faster
-_NOT_AFFECTED = ("", "-", "none", "na", "n/a", "both")
-
-
-@dataclass(frozen=True, eq=False)
-class Person:
-    subject: str
-    gait: Gait
-    group: str = ""
-    affected: Side | None = None
-    speed: float | None = None
-    """From a table, m/s. It stands in where the recordings give none."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,15 +41,6 @@ class Study:
     notes: Sequence[str] = ()
     files: Sequence[Path] = ()
     """All that were read, so that no output replaces one."""
-
-
-class _Facts(NamedTuple):
-    """What one row of a table says about a person."""
-
-    subject: str
-    group: str = ""
-    affected: Side | None = None
-    speed: float | None = None
 
 
 def read_study(
@@ -82,15 +65,15 @@ def read_study(
     notes = list(dict.fromkeys(note for part in parts for note in part.notes))
     files = [*paths, *(file for part in parts for file in part.files)]
     if people:
-        found = _described(found, Path(people), hints, notes)
+        found = described(found, Path(people), hints, notes)
         files.append(Path(people))
     if groups:
-        found = _grouped(found, groups, source, notes)
+        found = grouped(found, groups, source, notes)
 
     trials: dict[tuple[str, str], list[Person]] = {}
     for person in found:
         trials.setdefault((person.subject, person.group), []).append(person)
-    everyone = [_joined(own, source) for own in trials.values()]
+    everyone = [joined(own, source) for own in trials.values()]
     notes += [f"{p.subject}: {note}" for p in everyone for note in p.gait.notes]
     notes += [f"{p.subject} is left out: too few strides." for p in everyone if not p.gait.strides]
     if not (walkers := [person for person in everyone if person.gait.strides]):
@@ -102,13 +85,14 @@ def is_study(path: Path, hints: Hints) -> bool:
     """Whether `path` holds people, as opposed to one recording."""
     if is_bag(path):
         return False
-    if not path.is_dir():
-        return _study_table(path, hints)
-    if (path / INDEX).is_file():
+    own = hints.with_sidecar(path)
+    if find_index(path, own.columns) or is_stride_table(path, own):
         return True
+    if not path.is_dir():
+        return False
     # A folder of IMU files is one recording, and none of its files holds a leg.
     with about(path):
-        files = _named_files(path)
+        files = named_recordings(path)
         if files and not folder_tables(path):
             return True
     for _, file in files[:3]:
@@ -120,53 +104,26 @@ def is_study(path: Path, hints: Hints) -> bool:
     return False
 
 
-def _study_table(path: Path, hints: Hints) -> bool:
-    """Judged by the file's start, since most files asked about are long recordings."""
-    if not path.is_file():
-        return False
-    hints = hints.with_sidecar(path)
-    try:
-        with path.open("rb") as file:
-            packed = file.peek(2)[:2] == b"\x1f\x8b"
-            head = (gzip.GzipFile(fileobj=file) if packed else file).read(_HEAD)
-        text = table_text(read_bytes(path) if is_workbook(head) else head)
-        table = parse_table(text[:_HEAD], _expected(hints))
-        return _is_index(table, hints) or is_stride_table(table, hints)
-    except (InputError, OSError, EOFError, zlib.error):
-        return False  # the reader of recordings says what is wrong with it
-
-
-def _expected(hints: Hints) -> list[str]:
-    return columns.spellings(hints, "file", "subject", "side", "percent")
-
-
-def _is_index(table: Table, hints: Hints) -> bool:
-    return not columns.is_timed(table, hints) and columns.find(table, "file", hints) is not None
-
-
 def _read(path: Path, activity: str, hints: Hints, events: Events) -> Study:
     """A person for each trial."""
-    if (path / INDEX).is_file():
-        path = path / INDEX
-    if _study_table(path, hints):
-        own = hints.with_sidecar(path)
-        table = read_table(path, _expected(own))
-        if not table.rows:
-            raise InputError(f"{path}: the table has no rows")
-        if not is_stride_table(table, own):
-            return _from_index(table, path, activity, hints, events)
-        if not activity:
-            return _from_strides(table, path, own)
+    path = path / INDEX if (path / INDEX).is_file() else path
+    own = hints.with_sidecar(path)
+    strides = is_stride_table(path, own)
+    if not strides and find_index(path, own.columns):
+        return _from_index(path, activity, hints, events)
     if activity:
         raise InputError(f"{path}: choosing an activity needs an index")
+    if strides:
+        return _from_strides(path, own)
     if is_study(path, hints):
         return _from_folder(path, hints, events)
-    return Study(str(path), [Person(_subject(path), read_gait(path, hints, events))], files=[path])
+    person = Person(subject_named(path), read_gait(path, hints, events))
+    return Study(str(path), [person], files=[path])
 
 
 def _from_folder(folder: Path, hints: Hints, events: Events) -> Study:
     """A damaged recording is an error, but a folder may also hold forces, EMG and body sizes."""
-    named, people, passed = _named_files(folder), [], []
+    named, people, passed = named_recordings(folder), [], []
     for subject, file in named:
         try:
             people.append(Person(subject, read_gait(file, hints, events)))
@@ -178,129 +135,25 @@ def _from_folder(folder: Path, hints: Hints, events: Events) -> Study:
     return Study(str(folder), people, notes, [file for _, file in named])
 
 
-def _from_index(table: Table, path: Path, activity: str, hints: Hints, events: Events) -> Study:
-    own = hints.with_sidecar(path)  # each recording finds its own
+def _from_index(path: Path, activity: str, hints: Hints, events: Events) -> Study:
     with about(path):
-        names = columns.words(table, "file", own)
-        activities = columns.words(table, "activity", own, required=bool(activity))
-        chosen = [
-            (path.parent / name, facts)
-            for name, doing, facts in zip(names, activities, _facts(table, own), strict=True)
-            if name and doing.lower().startswith(activity.lower())
-        ]
-        if not chosen:
-            raise InputError("no recordings" + (f" of {activity!r}" if activity else ""))
-    people = [Person(f.subject, read_gait(file, hints, events), *f[1:]) for file, f in chosen]
-    notes = _encoding_notes(path, [facts for _, facts in chosen])
-    return Study(str(path), people, notes, [path, *(file for file, _ in chosen)])
+        renamed = hints.with_sidecar(path).columns  # each recording finds its own sidecar
+        columns, listed = read_index(path, [activity] if activity else [], renamed)
+        facts = read_facts(columns)
+    people = [facts[one.row].person(read_gait(one.path, hints, events)) for one in listed]
+    notes = name_notes(path, [facts[one.row] for one in listed])
+    return Study(str(path), people, notes, [path, *(one.path for one in listed)])
 
 
-def _from_strides(table: Table, path: Path, hints: Hints) -> Study:
+def _from_strides(path: Path, hints: Hints) -> Study:
     with about(path):
-        gaits, notes = table_strides(table, str(path), hints)
+        columns = read_stride_table(path, hints)
+        gaits, notes = table_strides(columns, str(path), hints)
         if "" in gaits and len(gaits) == 1:
-            return Study(str(path), [Person(_subject(path), gaits[""])], notes)
-        facts: dict[str, _Facts] = {}
-        for line, row in zip(table.lines, _facts(table, hints), strict=True):
+            return Study(str(path), [Person(subject_named(path), gaits[""])], notes)
+        facts: dict[str, Facts] = {}
+        for line, row in zip(columns.table.lines, read_facts(columns), strict=True):
             if facts.setdefault(row.subject, row).group != row.group:
                 raise InputError(f"line {line}: {row.subject} is in two groups; use a table each")
-    notes += _encoding_notes(path, facts.values())
-    return Study(str(path), [Person(s, gait, *facts[s][1:]) for s, gait in gaits.items()], notes)
-
-
-def _named_files(folder: Path) -> list[tuple[str, Path]]:
-    """The subject is the subfolder, or else the start of the file's name."""
-    found = []
-    for path in sorted(folder.rglob("*")):
-        parts = path.relative_to(folder).parts
-        hidden = any(part.startswith(".") for part in parts)
-        if (
-            not hidden
-            and not is_bag(path.parent)
-            and (_RECORDING.search(path.name) or is_bag(path))
-        ):
-            found.append((parts[0] if len(parts) > 1 else _subject(path), path))
-    return found
-
-
-def _subject(path: Path) -> str:
-    return re.split("[_.]", path.name)[0]
-
-
-def _facts(table: Table, hints: Hints) -> list[_Facts]:
-    subjects = columns.words(table, "subject", hints, required=True)
-    groups, sides = (columns.words(table, name, hints) for name in ("group", "affected_side"))
-    speeds = np.full(len(subjects), np.nan)
-    for name, factor in (("speed_km_h", 1 / 3.6), ("speed_mps", 1.0)):
-        if (column := columns.find(table, name, hints)) is not None:
-            speeds = factor * table.numbers([column])[:, 0]
-    rows = []
-    for line, subject, group, side, speed in zip(
-        table.lines, subjects, groups, sides, speeds, strict=True
-    ):
-        if not subject:
-            raise InputError(f"line {line} has no subject")
-        if speed < 0 or speed > _FASTEST:
-            raise InputError(f"line {line}: a speed must be 0 to {_FASTEST:g} m/s, not {speed:g}")
-        affected = None if side.lower() in _NOT_AFFECTED else columns.side_named(side, line)
-        rows.append(_Facts(subject, group, affected, None if np.isnan(speed) else float(speed)))
-    return rows
-
-
-def _encoding_notes(path: Path, facts: Iterable[_Facts]) -> list[str]:
-    return encoding_notes(path, [name for row in facts for name in (row.subject, row.group)])
-
-
-def _described(found: list[Person], path: Path, hints: Hints, notes: list[str]) -> list[Person]:
-    with about(path):
-        table = read_table(
-            path, columns.spellings(hints, "subject") + columns.NAMES["subject"].split()
-        )
-        mapped = columns.find(table, "subject", hints) is not None
-        own = hints if mapped else Hints({k: v for k, v in hints.columns.items() if k != "subject"})
-        facts = {row.subject: row for row in _facts(table, own)}
-    notes += _encoding_notes(path, facts.values())
-    subjects = {person.subject for person in found}
-    if not facts.keys() & subjects:
-        raise InputError(f"{path}: it names none of the subjects, such as {min(subjects)!r:.40}")
-    if strangers := [subject for subject in facts if subject not in subjects]:
-        notes.append(f"{path} names people who have no strides here: {', '.join(strangers):.200}.")
-    return [
-        Person(p.subject, p.gait, f.group or p.group, f.affected or p.affected, f.speed or p.speed)
-        if (f := facts.get(p.subject))
-        else p
-        for p in found
-    ]
-
-
-def _grouped(
-    found: list[Person], groups: Mapping[str, str], source: str, notes: list[str]
-) -> list[Person]:
-    members: dict[Person, str] = {}
-    for group, pattern in groups.items():
-        matching = [person for person in found if fnmatchcase(person.subject, pattern)]
-        if not matching:
-            raise InputError(
-                f"{source}: no subject matches {pattern!r}; one is {found[0].subject!r}"
-            )
-        if twice := [person for person in matching if person in members]:
-            raise InputError(f"{source}: {twice[0].subject} matches the patterns of two groups")
-        members |= dict.fromkeys(matching, group)
-    if rest := {person.subject for person in found if person not in members}:
-        notes.append(f"Subjects left out, as they match no group: {len(rest)}.")
-    return [replace(person, group=group) for person, group in members.items()]
-
-
-def _joined(trials: list[Person], source: str) -> Person:
-    first = trials[0]
-    sides = {side for trial in trials if (side := trial.affected or trial.gait.assisted)}
-    if len(sides) > 1:
-        raise InputError(f"{source}: {first.subject} is given both sides as the affected one")
-    speeds = [trial.speed for trial in trials if trial.speed is not None]
-    return Person(
-        first.subject,
-        pooled(first.gait.source if len(trials) == 1 else source, [t.gait for t in trials]),
-        first.group,
-        sides.pop() if sides else None,
-        float(np.mean(speeds)) if speeds else None,
-    )
+    notes += name_notes(path, facts.values())
+    return Study(str(path), [facts[subject].person(gait) for subject, gait in gaits.items()], notes)

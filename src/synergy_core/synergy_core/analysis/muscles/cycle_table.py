@@ -8,11 +8,12 @@ import numpy as np
 from synergy_core.analysis.muscles.envelopes import runs
 from synergy_core.body import Array
 from synergy_core.errors import InputError
+from synergy_core.formats.columns import COUNTER_NAMES
 from synergy_core.formats.numbers import is_missing
 from synergy_core.formats.table import Table, cells, read_table
 from synergy_core.formats.units import TIME, VOLTAGE, split_unit
 from synergy_core.recordings import Hints
-from synergy_core.recordings.clock import COUNTER_NAMES, header_names, mapped_column, time_column
+from synergy_core.recordings.clock import header_names, mapped_column, time_column
 from synergy_core.recordings.muscle_channels import NOT_MUSCLES
 
 _POINT_NAMES = (*COUNTER_NAMES, "points", "percent", "pct", "phase", "gait_cycle", "percent_cycle")
