@@ -1,9 +1,10 @@
 PYTHON ?= python3
 BIN := .venv/bin
+INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --no-compile --editable
 
 # The ROS wheels in .venv must not meet a sourced ROS installation.
 unexport AMENT_PREFIX_PATH LD_LIBRARY_PATH PYTHONPATH RMW_IMPLEMENTATION
-# The test tools are installed uncompiled, which is quicker, and compiled as they are imported.
+# Libraries are installed uncompiled, which is quicker, and compiled as they are imported.
 unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo test test-all lint docs
@@ -29,15 +30,17 @@ docs: .venv/ready
 	$(BIN)/python docs/make_parameters.py > docs/parameters.md
 
 .venv/COLCON_IGNORE:
-	$(PYTHON) -m venv .venv
-	touch $@
+	@$(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 10) and \
+		'Synergy needs Python 3.10 or later. Name one, as in: make demo PYTHON=python3.12')"
+	@$(PYTHON) -m venv .venv
+	@touch $@
 
 .venv/ready: pyproject.toml | .venv/COLCON_IGNORE
 	@echo "Installing into .venv; this takes a minute or two."
-	$(BIN)/pip install --quiet --editable .
-	touch $@
+	@$(INSTALL) .
+	@touch $@
 
 .venv/ready-dev: pyproject.toml | .venv/COLCON_IGNORE
 	@echo "Installing into .venv, with PyTorch and the test tools; this takes a few minutes."
-	$(BIN)/pip install --quiet --no-compile --editable ".[dev]"
-	touch .venv/ready $@
+	@$(INSTALL) ".[dev]"
+	@touch .venv/ready $@

@@ -1,6 +1,6 @@
 """Rebuild the shipped gait reference from the CMU walks, and print its figures.
 
-python benchmarks/gait_reference.py CMU_FOLDER
+python benchmarks/gait_reference.py CMU_FOLDER [OUT.json]
 """
 
 import sys
@@ -23,11 +23,11 @@ CREDIT = (
 )
 
 
-def main(data: Path) -> None:
+def main(data: Path, out: Path = SHIPPED) -> None:
     walks = load_dataset(data, activity="walk", same_person=["07,08"]).people
     people = [pooled(person, list(map(cut_strides, own))) for person, own in walks.items()]
     reference = reference_of(people, str(data), DESCRIPTION, CREDIT)
-    reference.save(SHIPPED)
+    reference.save(out)
     print(f"{reference.people} people, {reference.strides} strides")
     for name in HEADLINES:
         if norm := reference.figures.get(name):
@@ -35,4 +35,4 @@ def main(data: Path) -> None:
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]))
+    main(*map(Path, sys.argv[1:]))

@@ -23,7 +23,7 @@ def fill(folder):
     serials = {"00B421E6": worn["left_thigh"], "00B421ED": worn["left_shank"]}
     imu_maker.write_files(folder / "imus", serials)
     for name in ("mine", "anna"):
-        (folder / f"{name}.yaml").write_text("/**/sea:\n  ros__parameters:\n    max_torque: 20.0\n")
+        (folder / f"{name}.yaml").write_text("/**:\n  ros__parameters:\n    body_mass: 68.0\n")
 
 
 def _bvh(path, pace=1.0, size=1.0):

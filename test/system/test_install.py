@@ -10,6 +10,7 @@ from pathlib import Path
 
 import pytest
 
+from manual import blocks
 from support import ROOT
 
 
@@ -17,6 +18,12 @@ def call(*command, **options):
     result = subprocess.run(list(map(str, command)), capture_output=True, text=True, **options)
     assert result.returncode == 0, result.stdout + result.stderr
     return result.stdout
+
+
+def fresh_environment():
+    # The ROS wheels mark the environment that they have set up; the new one must do its own.
+    stale = ("_ROS_WHEELS_BOOTSTRAP_COMPLETE", "LD_LIBRARY_PATH", "PYTHONPATH")
+    return {key: value for key, value in os.environ.items() if key not in stale}
 
 
 @pytest.fixture
@@ -49,9 +56,7 @@ def test_the_wheel_holds_every_file_that_is_not_code(project, tmp_path):
 @pytest.mark.slow
 @pytest.mark.parametrize("route", ["wheel", "git"])
 def test_a_new_environment_without_pytorch_runs_the_demo(project, tmp_path, route):
-    # The ROS wheels mark the environment that they have set up; the new one must do its own.
-    stale = ("_ROS_WHEELS_BOOTSTRAP_COMPLETE", "LD_LIBRARY_PATH", "PYTHONPATH")
-    fresh = {key: value for key, value in os.environ.items() if key not in stale}
+    fresh = fresh_environment()
     scripts = tmp_path / "env" / "bin"
     call(sys.executable, "-m", "venv", scripts.parent)
     source = f"git+file://{project}"
@@ -66,6 +71,26 @@ def test_a_new_environment_without_pytorch_runs_the_demo(project, tmp_path, rout
     assert "synthetic walker" in output
     assert "Leg against reference" in output
     assert Path(re.search("Report: (.*)", output)[1]).stat().st_size > 10_000
+
+
+@pytest.mark.slow
+def test_make_demo_sets_up_a_clone_and_the_readme_goes_on_from_there(project):
+    fresh = fresh_environment()
+    output = call("make", "demo", f"PYTHON={sys.executable}", cwd=project, env=fresh)
+    assert Path(re.search("Report: (.*)", output)[1]).stat().st_size > 10_000
+    script = ". .venv/bin/activate && command -v synergy"
+    assert call("bash", "-c", script, cwd=project, env=fresh) == f"{project}/.venv/bin/synergy\n"
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(not shutil.which("ros2"), reason="ROS 2 Jazzy is not sourced")
+def test_the_manuals_steps_build_a_ros_workspace(project):
+    build, use = list(blocks(ROOT / "docs" / "ros2.md"))[:2]
+    steps = [step.text for step in build + use[:-1] if "untested" not in step.remark]
+    checks = ["ros2 pkg prefix synergy_controllers", f"{use[-1].text} --show-args"]
+    output = call("bash", "-ec", "\n".join(steps + checks), cwd=project)
+    assert f"{project}/install/synergy_controllers\n" in output
+    assert "params_file" in output
 
 
 def test_colcon_builds_a_workspace_that_works(project):

@@ -64,7 +64,8 @@ def bench(
     for part in chosen:
         if part in _NEEDS and not find_spec(_NEEDS[part]):
             raise InputError(
-                f"the part {part.value} needs {_NEEDS[part]}: pip install 'synergy-exo[bench]'"
+                f"the part {part.value} needs {_NEEDS[part]}; "
+                "in Synergy's clone, run: pip install '.[bench]'"
             )
 
     figures = []
