@@ -5,10 +5,14 @@ import pytest
 
 pytest.importorskip("rclpy", reason="ROS 2 is not installed")
 
+from rclpy.serialization import deserialize_message
+from trajectory_msgs.msg import JointTrajectory
+
 from synergy_core.control.limits import Limits
 from synergy_core.control.reference_watch import ReferenceWatch
 from synergy_core.trajectory import Trajectory
 from synergy_nodes.messages import read_reference, reference_message
+from synergy_nodes.serialised import ReferenceWriter
 
 JOINTS = ["left_hip", "left_knee"]
 PLAIN = Trajectory(0, np.array([0, 0.1]), np.zeros((2, 2)), np.zeros((2, 2)))
@@ -34,6 +38,8 @@ def test_partly_missing_efforts_are_never_followed(left):
     assert "efforts" in ReferenceWatch(Limits()).receive(read_reference(message, JOINTS), 0)
 
 
-def test_a_message_that_is_used_again_keeps_nothing_of_its_last_reference():
-    used = reference_message(PUSHING, JOINTS)
-    assert reference_message(PLAIN, JOINTS, used) == reference_message(PLAIN, JOINTS)
+def test_a_writer_keeps_nothing_of_its_last_reference():
+    writer = ReferenceWriter(JOINTS)
+    writer.write(PUSHING)
+    written = deserialize_message(writer.write(PLAIN), JointTrajectory)
+    assert written == reference_message(PLAIN, JOINTS)

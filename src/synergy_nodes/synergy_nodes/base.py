@@ -17,6 +17,7 @@ from rosgraph_msgs.msg import Clock as ClockMessage
 
 from synergy_core import topics
 from synergy_core.errors import InputError
+from synergy_core.scheduling import Priority, move_threads
 from synergy_core.schema import Schema
 from synergy_core.stamps import PlayedClock, from_ros
 from synergy_nodes.environment import STARTER
@@ -30,6 +31,9 @@ _DEPTH = 100
 
 class LoopNode(LifecycleNode, Generic[S]):  # type: ignore[misc]
     """Subclasses fill in `configure`, `status` and whichever other hooks they need."""
+
+    priority = Priority.ORDINARY
+    """While active."""
 
     def __init__(self, name: str, schema: type[S]) -> None:
         super().__init__(name)
@@ -79,20 +83,18 @@ class LoopNode(LifecycleNode, Generic[S]):  # type: ignore[misc]
         return publisher
 
     def listen(
-        self,
-        kind: type,
-        topic: str,
-        callback: Callable[[Any], object],
-        depth: int = _DEPTH,
-        raw: bool = False,
+        self, kind: type, topic: str, callback: Callable[[bytes], object], depth: int = _DEPTH
     ) -> None:
-        """Best effort, which hears every kind of publisher. Silent unless active."""
+        """Best effort, which hears every kind of publisher. Silent unless active.
+
+        The callback gets the serialised message.
+        """
         subscription = self.create_subscription(
             kind,
             topic,
             lambda m: self.phase == "active" and callback(m),
             best_effort(depth),
-            raw=raw,
+            raw=True,
         )
         self.at_cleanup(lambda: self.destroy_subscription(subscription))
 
@@ -159,6 +161,10 @@ class LoopNode(LifecycleNode, Generic[S]):  # type: ignore[misc]
             self.get_logger().error(self._failure if expected else traceback.format_exc())
             if self.phase == "unconfigured":
                 self._release()
+        if self.phase == "active":
+            move_threads(Priority.ORDINARY, self.priority)
+        else:
+            move_threads(self.priority, Priority.ORDINARY)
         self.report()
         return (
             TransitionCallbackReturn.FAILURE if self._failure else TransitionCallbackReturn.SUCCESS

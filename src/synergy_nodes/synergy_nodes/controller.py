@@ -9,20 +9,24 @@ from synergy_core import topics
 from synergy_core.body import assisted_joints
 from synergy_core.control.controller import ControllerSettings, JointController
 from synergy_core.meter import Meter
-from synergy_core.stamps import from_ros
+from synergy_core.scheduling import Priority
 from synergy_nodes.base import LoopNode
-from synergy_nodes.messages import joint_message, pick, read_reference, read_state
 from synergy_nodes.process import spin
+from synergy_nodes.serialised import JointReader, JointWriter, ReferenceReader
 from synergy_nodes.status import OK, WARN, Status
 
 
 class ControllerNode(LoopNode[ControllerSettings]):
+    priority = Priority.CONTROLLER
+
     def __init__(self) -> None:
         super().__init__("controller", ControllerSettings)
 
     def configure(self, settings: ControllerSettings) -> None:
         self._settings = settings
-        self._joints = assisted_joints(settings.side)
+        joints = assisted_joints(settings.side)
+        self._widths, self._states = JointReader(joints), JointReader(joints)
+        self._references, self._writer = ReferenceReader(joints), JointWriter(joints, "effort")
         self._commands = self.publisher(JointState, topics.COMMANDS)
         self._meter = Meter()
         # Only the newest of each matters.
@@ -38,21 +42,21 @@ class ControllerNode(LoopNode[ControllerSettings]):
         values = self._meter.values() | {"trust": self._controller.softener.trust}
         return Status(state, reason, WARN if reason else OK, values)
 
-    def _on_uncertainty(self, message: JointState) -> None:
-        widths = pick(message.name, message.position, self._joints)
-        self._controller.softener.receive(from_ros(message.header.stamp), widths)
+    def _on_uncertainty(self, data: bytes) -> None:
+        widths = self._widths.state(data)
+        self._controller.softener.receive(widths.stamp, widths.positions)
 
-    def _on_reference(self, message: JointTrajectory) -> None:
-        self._controller.watch.receive(read_reference(message, self._joints), time.monotonic())
+    def _on_reference(self, data: bytes) -> None:
+        self._controller.watch.receive(self._references.reference(data), time.monotonic())
 
-    def _on_state(self, message: JointState) -> None:
-        if not set(self._joints) & set(message.name):  # another part of the robot
+    def _on_state(self, data: bytes) -> None:
+        controller, state = self._controller, self._states.state(data)
+        if not self._states.named:  # another part of the robot
             return
-        controller, state = self._controller, read_state(message, self._joints)
         before = controller.status
         torques = controller.update(state, time.monotonic())
         stamp = (controller.watch.reference or state).stamp
-        self._commands.publish(joint_message(stamp, self._joints, effort=torques))
+        self._commands.publish(self._writer.write(stamp, *torques))
         self._meter.tick()
         if controller.status != before:
             self.report()

@@ -7,6 +7,7 @@ from synergy_core.devices.neuron.emulator import Emulator
 from synergy_core.devices.neuron.settings import EmulatorSettings
 from synergy_core.recordings import read_recording
 from synergy_core.recordings.walker import synthetic_walk
+from synergy_core.scheduling import Priority
 from synergy_nodes.process import spin
 from synergy_nodes.source import SourceNode
 from synergy_nodes.status import Status
@@ -15,6 +16,8 @@ _RATE = 60.0  # Hz, as Axis streams a full suit
 
 
 class EmulatorNode(SourceNode[EmulatorSettings]):
+    priority = Priority.SOURCE
+
     def __init__(self) -> None:
         super().__init__("emulator", EmulatorSettings)
 

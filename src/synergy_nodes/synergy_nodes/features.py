@@ -9,13 +9,17 @@ from synergy_core.features.alignment import Aligner
 from synergy_core.features.extractor import FeatureExtractor
 from synergy_core.features.settings import FeatureSettings
 from synergy_core.meter import Meter
+from synergy_core.scheduling import Priority
 from synergy_nodes.base import LoopNode
-from synergy_nodes.messages import features_message, read_imu
+from synergy_nodes.messages import read_imu
 from synergy_nodes.process import spin
+from synergy_nodes.serialised import JointWriter
 from synergy_nodes.status import WARN, Status
 
 
 class FeatureNode(LoopNode[FeatureSettings]):
+    priority = Priority.FEATURES
+
     def __init__(self) -> None:
         super().__init__("features", FeatureSettings)
 
@@ -23,10 +27,11 @@ class FeatureNode(LoopNode[FeatureSettings]):
         self._extractor = FeatureExtractor(settings.signals, settings.rate)
         self._aligner = Aligner(self._extractor.segments, settings)
         self._features = self.publisher(JointState, topics.FEATURES)
+        self._writer = JointWriter(settings.signals, "position", "velocity", "effort")
         self._meter = Meter()
         self._heard = {segment: Meter() for segment in self._extractor.segments}
         for segment in self._extractor.segments:
-            self.listen(Imu, topics.IMUS[segment], partial(self._on_imu, segment), raw=True)
+            self.listen(Imu, topics.IMUS[segment], partial(self._on_imu, segment))
 
     def status(self) -> Status:
         values = self._meter.values() | {"rejected": self._extractor.synchroniser.rejected}
@@ -42,7 +47,7 @@ class FeatureNode(LoopNode[FeatureSettings]):
         sample = read_imu(data)
         if (orientation := self._aligner.push(segment, *sample)) is not None:
             for features in self._extractor.push(segment, sample[0], orientation):
-                self._features.publish(features_message(features, self._extractor.signals))
+                self._features.publish(self._writer.features(features))
                 self._meter.tick()
         self._heard[segment].tick()
 

@@ -4,12 +4,15 @@ import threading
 
 from synergy_core.devices.imus.emulator import ImuEmulator
 from synergy_core.devices.imus.settings import ImuEmulatorSettings
+from synergy_core.scheduling import Priority
 from synergy_nodes.process import spin
 from synergy_nodes.source import SourceNode
 from synergy_nodes.status import Status
 
 
 class ImuEmulatorNode(SourceNode[ImuEmulatorSettings]):
+    priority = Priority.SOURCE
+
     def __init__(self) -> None:
         super().__init__("imu_emulator", ImuEmulatorSettings)
 

@@ -2,7 +2,6 @@
 
 import math
 import struct
-from array import array
 from collections.abc import Sequence
 
 import numpy as np
@@ -12,7 +11,6 @@ from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
 
 from synergy_core.body import Array
 from synergy_core.control.state import LegState
-from synergy_core.features.extractor import Features
 from synergy_core.stamps import SECOND, from_ros, nanoseconds
 from synergy_core.trajectory import Trajectory
 
@@ -87,17 +85,6 @@ def joint_message(
     return message
 
 
-def features_message(features: Features, names: list[str]) -> JointState:
-    """JointState has no field for accelerations, so `effort` carries them."""
-    values = features.angles, features.rates, features.accelerations
-    return joint_message(features.stamp, names, *(value.tolist() for value in values))
-
-
-def read_features(message: JointState, names: list[str]) -> Features:
-    stamp, *values = read_state(message, names)
-    return Features(stamp, *map(np.array, values))
-
-
 def read_state(message: JointState, names: list[str]) -> LegState:
     fields = message.position, message.velocity, message.effort
     return LegState(from_ros(message.header.stamp), *(pick(message.name, f, names) for f in fields))
@@ -109,21 +96,15 @@ def pick(names: Sequence[str], values: Sequence[float], wanted: list[str]) -> li
     return [named.get(name, math.nan) for name in wanted]
 
 
-def reference_message(
-    reference: Trajectory, joints: list[str], used: JointTrajectory | None = None
-) -> JointTrajectory:
-    """The points of a `used` message are filled in again: new ones cost as much as the model."""
-    message = JointTrajectory(joint_names=joints) if used is None else used
-    if len(message.points) != len(reference.times):
-        message.points = [JointTrajectoryPoint() for _ in reference.times]
+def reference_message(reference: Trajectory, joints: list[str]) -> JointTrajectory:
+    message = JointTrajectory(joint_names=joints)
     set_time(message.header.stamp, reference.stamp)
     rows = reference.times.tolist(), reference.positions.tolist(), reference.velocities.tolist()
     efforts = [()] * len(rows[0]) if reference.efforts is None else reference.efforts.tolist()
-    for point, time, position, velocity, effort in zip(message.points, *rows, efforts, strict=True):
-        point.positions[:] = array("d", position)
-        point.velocities[:] = array("d", velocity)
-        point.effort[:] = array("d", effort)
+    for time, position, velocity, effort in zip(*rows, efforts, strict=True):
+        point = JointTrajectoryPoint(positions=position, velocities=velocity, effort=effort)
         set_time(point.time_from_start, nanoseconds(time))
+        message.points.append(point)
     return message
 
 
@@ -131,8 +112,6 @@ def read_reference(message: JointTrajectory, joints: list[str]) -> Trajectory:
     names, points = message.joint_names, message.points
 
     def table(rows: list[Sequence[float]]) -> Array:
-        if names == joints and all(len(row) == len(joints) for row in rows):
-            return np.array(rows)
         return np.array([pick(names, row, joints) for row in rows])
 
     efforts = [point.effort for point in points]

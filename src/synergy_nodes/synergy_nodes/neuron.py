@@ -7,6 +7,7 @@ from sensor_msgs.msg import Imu
 from synergy_core import topics
 from synergy_core.devices.neuron.sensor import NeuronSensor, NeuronSettings
 from synergy_core.meter import Meter
+from synergy_core.scheduling import Priority
 from synergy_nodes.messages import fill_imu, imu_message
 from synergy_nodes.process import spin
 from synergy_nodes.source import SourceNode
@@ -14,6 +15,8 @@ from synergy_nodes.status import WARN, Status
 
 
 class NeuronNode(SourceNode[NeuronSettings]):
+    priority = Priority.DRIVER
+
     def __init__(self) -> None:
         super().__init__("neuron", NeuronSettings)
 

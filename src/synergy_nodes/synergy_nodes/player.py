@@ -8,6 +8,7 @@ from sensor_msgs.msg import Imu
 
 from synergy_core.bags.playback import Playback
 from synergy_core.bags.reader import Bag
+from synergy_core.scheduling import Priority
 from synergy_nodes.messages import set_time
 from synergy_nodes.process import spin
 from synergy_nodes.settings import PlayerSettings
@@ -16,6 +17,8 @@ from synergy_nodes.status import Status
 
 
 class PlayerNode(SourceNode[PlayerSettings]):
+    priority = Priority.SOURCE
+
     def __init__(self) -> None:
         super().__init__("player", PlayerSettings)
 

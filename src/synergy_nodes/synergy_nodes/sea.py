@@ -22,9 +22,10 @@ from synergy_core.devices.hardware import DRIVES, HardwareSettings
 from synergy_core.devices.real_leg import ports_for
 from synergy_core.meter import Meter
 from synergy_core.publishers import PublisherWatch
+from synergy_core.scheduling import Priority
 from synergy_nodes.base import LoopNode, best_effort
-from synergy_nodes.messages import joint_message, pick, read_features, read_reference
 from synergy_nodes.process import spin
+from synergy_nodes.serialised import JointReader, JointWriter, ReferenceReader
 from synergy_nodes.status import ERROR, OK, WARN, Status
 
 _SETTLING = 0.15  # seconds of pure damping before the loop ends
@@ -35,12 +36,17 @@ _PUBLISHER_CHECK = 0.1  # seconds
 class SeaNode(LoopNode[HardwareSettings]):
     """Real drives have a thread of their own, so the guard is used only under `_lock`."""
 
+    priority = Priority.SEA
+
     def __init__(self) -> None:
         super().__init__("sea", HardwareSettings)
 
     def configure(self, settings: HardwareSettings) -> None:
         self._settings = settings
-        self._joints = assisted_joints(settings.side)
+        joints = assisted_joints(settings.side)
+        self._commands, self._intents = JointReader(joints), JointReader(joints)
+        self._references = ReferenceReader(joints)
+        self._writer = JointWriter(joints, "position", "velocity", "effort")
         self._build_device(settings)
         self._states = self.publisher(JointState, topics.STATES)
         self._meter = Meter()
@@ -107,7 +113,7 @@ class SeaNode(LoopNode[HardwareSettings]):
             self._wearer = leg.wearer
             self.listen(JointState, topics.INTENDED, self._on_intent, depth=1)
 
-    def _listen_to_one(self, kind: type, topic: str, take: Callable[[Any], bool]) -> None:
+    def _listen_to_one(self, kind: type, topic: str, take: Callable[[bytes], bool]) -> None:
         """`take` says whether the message was for this leg."""
         watch = PublisherWatch()
 
@@ -123,7 +129,7 @@ class SeaNode(LoopNode[HardwareSettings]):
         # rclpy gives the info only to a callback of two arguments, but some releases of its
         # events executor then pass both as one.
         vars(on_message)["__signature__"] = inspect.signature(lambda message, info: None)
-        subscription = self.create_subscription(kind, topic, on_message, best_effort(5))
+        subscription = self.create_subscription(kind, topic, on_message, best_effort(5), raw=True)
         self.at_cleanup(lambda: self.destroy_subscription(subscription))
 
     def _count_publishers(self) -> None:
@@ -143,7 +149,8 @@ class SeaNode(LoopNode[HardwareSettings]):
         else:
             state = self._simulator.advance(self.stamp(), time.monotonic())
         if state and state is not self._state:
-            self._states.publish(joint_message(state.stamp, self._joints, *state[1:]))
+            values = *state.positions, *state.velocities, *state.torques
+            self._states.publish(self._writer.write(state.stamp, *values))
             self._state = state
             self._meter.tick()
         while self._arming and self._arming[0][0].done():
@@ -152,22 +159,22 @@ class SeaNode(LoopNode[HardwareSettings]):
         if self._guard.state != self.reported.state:
             self.report()
 
-    def _on_command(self, message: JointState) -> bool:
-        if not set(self._joints) & set(message.name):  # it is for another part of the robot
+    def _on_command(self, data: bytes) -> bool:
+        torques = self._commands.state(data).torques
+        if not self._commands.named:  # it is for another part of the robot
             return False
-        torques = pick(message.name, message.effort, self._joints)
         with self._lock:
             (self._guard if self._drives else self._simulator).command(torques, time.monotonic())
         return True
 
-    def _on_reference(self, message: JointTrajectory) -> bool:
-        reference = read_reference(message, self._joints)
+    def _on_reference(self, data: bytes) -> bool:
+        reference = self._references.reference(data)
         with self._lock:
             self._guard.reference(reference, time.monotonic())
         return self._settings.watch_reference
 
-    def _on_intent(self, message: JointState) -> None:
-        if (intent := read_features(message, self._joints)).is_finite():
+    def _on_intent(self, data: bytes) -> None:
+        if (intent := self._intents.features(data)).is_finite():
             self._wearer.intend(intent)
 
     def _serve_arm(self) -> None:

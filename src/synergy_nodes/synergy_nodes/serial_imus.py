@@ -10,12 +10,15 @@ from synergy_core.devices.imus.driver import SerialImus
 from synergy_core.devices.imus.sample import Sample
 from synergy_core.devices.imus.settings import ImuSettings
 from synergy_core.meter import Meter
+from synergy_core.scheduling import Priority
 from synergy_nodes.messages import fill_imu, imu_message
 from synergy_nodes.source import SourceNode
 from synergy_nodes.status import WARN, Status
 
 
 class SerialImuNode(SourceNode[ImuSettings]):
+    priority = Priority.DRIVER
+
     def configure(self, settings: ImuSettings) -> None:
         self._driver = SerialImus(settings, self.stamp)
         self._imus = {name: self.publisher(Imu, topics.IMUS[name]) for name in settings.segments}

@@ -23,6 +23,7 @@ from trajectory_msgs.msg import JointTrajectory
 
 from synergy.bench.chain import Chain, Timeline
 from synergy_core import topics
+from synergy_core.scheduling import Priority, move_threads, set_thread
 from synergy_core.stamps import SECOND, from_ros, nanoseconds
 from synergy_core.trajectory import Trajectory
 from synergy_nodes.base import best_effort
@@ -35,6 +36,15 @@ _JOINTS = ["left_hip", "left_knee"]
 _KINDS = {kind.__name__: kind for kind in (DiagnosticArray, Imu, JointState, JointTrajectory)}
 _FRAME_BYTES = 64 + 4 * 354  # Axis's header, and its BVH values with displacements
 _DEPTH = 100
+_PRIORITIES = {
+    "emulator": Priority.SOURCE,
+    "neuron": Priority.DRIVER,
+    "features": Priority.FEATURES,
+    "intent": Priority.FEATURES,
+    "synergy": Priority.MODEL,
+    "controller": Priority.CONTROLLER,
+    "sea": Priority.SEA,
+}
 
 
 class EmptyNode:
@@ -55,7 +65,8 @@ class EmptyNode:
 
     def emulator(self) -> None:
         link = socket.socket(fileno=self._chain.sockets[0])
-        self._paced(self._chain.sensor_rate, lambda: link.sendall(bytes(_FRAME_BYTES)))
+        send = partial(link.sendall, bytes(_FRAME_BYTES))
+        self._paced(self._chain.sensor_rate, send, Priority.SOURCE)
 
     def neuron(self) -> None:
         link = socket.socket(fileno=self._chain.sockets[1])
@@ -99,9 +110,9 @@ class EmptyNode:
         self._listen(topics.INTENDED, _ignore)
         self.node.create_timer(0.1, _ignore)
         self.node.create_timer(1 / self._chain.state_rate, lambda: send(time.time_ns()))
-        if self._chain.thread_rate:
-            cycles = self.timeline.cycles
-            self._paced(self._chain.thread_rate, lambda: cycles.append((time.time(), len(cycles))))
+        if rate := self._chain.thread_rate:
+            ran = self.timeline.cycles
+            self._paced(rate, lambda: ran.append((time.time(), len(ran))), Priority.TORQUE_LOOP)
 
     def recorder(self) -> None:
         timeline = self.timeline
@@ -145,10 +156,11 @@ class EmptyNode:
 
         return send
 
-    def _paced(self, rate: float, work: Callable[[], object]) -> None:
+    def _paced(self, rate: float, work: Callable[[], object], priority: Priority) -> None:
         """In a thread, and as in the torque loop: a cycle that was missed is not made up."""
 
         def run() -> None:
+            set_thread(priority)
             due = time.monotonic()
             while True:
                 due = max(due + 1 / rate, time.monotonic() + 0.25 / rate)
@@ -180,6 +192,7 @@ def main(name: str, chain: str, folder: str) -> None:
     empty, executor = EmptyNode(name, Chain.model_validate_json(chain)), Executor()
     executor.add_node(empty.node)
     gc.freeze()
+    move_threads(Priority.ORDINARY, _PRIORITIES.get(name, Priority.ORDINARY))
     Path(folder, f"{name}.ready").touch()
     while not ending.is_set() and os.getppid() == starter:
         executor.spin_once(timeout_sec=0.05)

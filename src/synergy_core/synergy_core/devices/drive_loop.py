@@ -13,6 +13,7 @@ from synergy_core.control.state import LegState
 from synergy_core.devices.drives.ports import Ports
 from synergy_core.devices.hardware import HardwareSettings
 from synergy_core.devices.real_leg import RealLeg
+from synergy_core.scheduling import Priority, set_thread
 
 _ARMING = 1.0  # seconds that the drives get to come up, and the joints to be still
 _ENDED = "the torque loop has ended"
@@ -139,6 +140,7 @@ class DriveLoop:
     def _run(self, stamp: Callable[[], int]) -> None:
         period, due = self.sea.period, self._ports.now()
         try:
+            set_thread(Priority.TORQUE_LOOP)
             while not self._ending.is_set() and threading.main_thread().is_alive():
                 # Cycles that were missed are not made up: a motor cannot be told of the past.
                 due = max(due + period, self._ports.now() + period / 4)

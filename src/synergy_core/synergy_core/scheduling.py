@@ -1,0 +1,53 @@
+"""Real-time priority for the loop's threads, where the system grants it."""
+
+import os
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from enum import IntEnum
+from functools import cache
+from pathlib import Path
+
+SWITCH = "SYNERGY_REAL_TIME"
+"""With this variable set to `off`, every thread stays an ordinary one."""
+
+
+class Priority(IntEnum):
+    """The nearer to the motor, the higher."""
+
+    ORDINARY = 0
+    SOURCE = 40  # what stands in for a sensor
+    DRIVER = 41
+    FEATURES = 42
+    MODEL = 43
+    CONTROLLER = 44
+    SEA = 45
+    TORQUE_LOOP = 50  # as ros2_control's loop
+
+
+@cache
+def granted() -> bool:
+    """All priorities or none, so that no node can outrank the torque loop."""
+    if os.environ.get(SWITCH) == "off" or not hasattr(os, "sched_setscheduler"):
+        return False
+    with ThreadPoolExecutor(1) as spare:
+        return spare.submit(_set, 0, Priority.TORQUE_LOOP).exception() is None
+
+
+def set_thread(priority: Priority) -> None:
+    """For the calling thread."""
+    if granted():
+        _set(0, priority)
+
+
+def move_threads(old: Priority, new: Priority) -> None:
+    """For this process's threads that are at `old`, the middleware's included."""
+    if old != new and granted():
+        for thread in Path("/proc/self/task").iterdir():
+            with suppress(ProcessLookupError):  # it has ended meanwhile
+                if os.sched_getparam(int(thread.name)).sched_priority == old:
+                    _set(int(thread.name), new)
+
+
+def _set(thread: int, priority: Priority) -> None:
+    policy = os.SCHED_FIFO if priority else os.SCHED_OTHER
+    os.sched_setscheduler(thread, policy, os.sched_param(priority))
