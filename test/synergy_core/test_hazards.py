@@ -80,6 +80,7 @@ def test_a_motor_wired_backward_is_stopped_before_it_overloads_the_leg():
 
     guard, _ = hold(700, 10.0, reverse)
     assert "left_hip spring and motor disagree" in guard.reason
+    assert "late" not in guard.reason
     assert max(peaks) < 60
 
 

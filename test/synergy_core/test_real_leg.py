@@ -111,6 +111,29 @@ def test_late_cycles_neither_trip_nor_kick_a_moving_leg(kind):
         assert np.abs(felt).max() < 4
 
 
+def push_unevenly(bench, share, longest, seed):
+    """For 3 s, in which this share of the cycles is up to `longest` seconds long."""
+    bench.push([0, 0])
+    random, start = np.random.default_rng(seed), bench.rig.time
+    while (time := bench.rig.time - start) < 3 and not bench.stopped():
+        bench.command = [25 * np.sin(6.3 * time), 12 * np.sin(9 * time)]
+        bench.period = random.uniform(0.002, longest) if random.random() < share else 0.001
+        bench.run(bench.period)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_torque_that_waits_for_a_late_frame_is_no_broken_spring(seed):
+    with Bench("cia402") as bench:
+        push_unevenly(bench, 0.05, 0.018, seed)
+        assert bench.guard.state == "armed", bench.guard.reason
+
+
+def test_a_leg_that_rings_because_the_loop_is_late_says_so():
+    with Bench("cia402") as bench:
+        push_unevenly(bench, 0.4, 0.018, seed=0)
+        assert "the torque loop, which has just been late" in bench.guard.reason
+
+
 @every_kind
 def test_a_pause_in_the_middle_of_a_cycle_is_no_encoder_jump(kind):
     with Bench(kind) as bench:

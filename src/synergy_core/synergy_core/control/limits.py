@@ -97,3 +97,8 @@ class Fader:
             output.append(clamp(clamp(wanted, -most, most), last - stride, last + stride))
         self._torques = output
         return output
+
+
+def at_most(value: float, bound: float) -> float:
+    """`value`, kept between zero and `bound`, which may be negative."""
+    return clamp(value, bound, 0.0) if bound < 0 else clamp(value, 0.0, bound)

@@ -7,7 +7,7 @@ from pydantic import Field
 
 from synergy_core.body import assisted_joints
 from synergy_core.control.guard import Guard, GuardSettings
-from synergy_core.control.limits import clamp
+from synergy_core.control.limits import at_most, clamp
 from synergy_core.control.spring_watch import EncoderWatch, SpringWatch
 from synergy_core.control.state import LegState
 from synergy_core.control.torque_loop import TorqueLoop
@@ -17,6 +17,8 @@ from synergy_core.schema import HipAndKnee, Positive
 _CLOSING = 0.2  # seconds in which a spring's loop takes over again after a fault
 _LASTING = 0.08  # seconds; a motor rings on its spring faster than this, and that must be damped
 _IDLE = 0.02  # seconds without a count, after which a joint encoder has no say in the damping
+_LATE = 0.005  # seconds; cycles this late can make a joint ring
+_RINGING = 0.2  # seconds that it may go on for
 
 
 class SeaSettings(Drive, GuardSettings):
@@ -83,6 +85,7 @@ class _Joint:
         stiffness, period = settings.spring_stiffness[i], 1 / settings.loop_rate
         self.loop = TorqueLoop(stiffness, inertia, settings.torque_bandwidth, period, most)
         self.problem = ""
+        self._late = period + _LATE
         self._name = assisted_joints(settings.side)[i]
         self._limit = most * settings.powered
         self._motor, self._joint = (EncoderWatch(settings.max_speed[i]) for _ in range(2))
@@ -92,6 +95,7 @@ class _Joint:
         self._driven = False  # real drives ignore their torques until they are armed
         self._closed = 1.0  # the loop's share in the motor's torque
         self._sent = self._lasting = 0.0
+        self._since_late = math.inf
 
     @property
     def speed(self) -> float:
@@ -99,8 +103,8 @@ class _Joint:
         the joint does not share: damping an encoder that slips would be a steady push."""
         motor, joint = self.loop.motor_rate.value, self.loop.joint_rate.value
         if self._joint.idle < _IDLE:
-            slip = self._lasting - _at_most(self._lasting, joint)
-            motor = _at_most(motor - slip, motor)
+            slip = self._lasting - at_most(self._lasting, joint)
+            motor = at_most(motor - slip, motor)
         return motor + self._closed * (joint - motor)
 
     def measure(self, motor: float, joint: float, drive_failed: bool, dt: float) -> None:
@@ -110,6 +114,7 @@ class _Joint:
         loop.measure(math.nan if motor_jump else motor, math.nan if joint_jump else joint, dt)
         self._lasting += clamp(dt / _LASTING, 0.0, 1.0) * (loop.motor_rate.value - self._lasting)
         self._driven &= not drive_failed
+        self._since_late = 0.0 if dt > self._late else self._since_late + dt
         disagrees = self._spring.disagrees(self._sent, loop.torque, loop.motor_rate.value, dt)
         if jump := motor_jump or joint_jump:
             which = "motor" if motor_jump else "joint"
@@ -119,6 +124,8 @@ class _Joint:
                 f"{self._name} spring and motor disagree: a broken spring, an encoder that is "
                 "stuck or has slipped, or a wrong zero, sign or stiffness"
             )
+            if self._since_late < _RINGING:
+                self.problem += "; or the torque loop, which has just been late: free the computer"
         else:
             self.problem = ""
         if jump or disagrees or drive_failed or not math.isfinite(loop.torque):
@@ -135,8 +142,3 @@ class _Joint:
             torque += self._closed * (self.loop.motor_torque(wanted, self._limit) - torque)
         self._sent = torque
         return torque
-
-
-def _at_most(speed: float, bound: float) -> float:
-    """`speed`, kept between zero and `bound`."""
-    return clamp(speed, bound, 0.0) if bound < 0 else clamp(speed, 0.0, bound)

@@ -2,6 +2,8 @@
 
 import math
 
+from synergy_core.control.limits import at_most
+
 STEP = 0.02  # rad; what a reading may step by, beyond what the joint's top speed explains
 MODEL_ERROR = 0.25  # of the motor's torque: its constant, the gear's losses and its inertia
 
@@ -37,17 +39,20 @@ class SpringWatch:
 
     def forget(self) -> None:
         self._speed = math.nan
-        self._effort = self._unproven = self._mismatch = 0.0
+        self._effort = self._unproven = self._mismatch = self._sent = 0.0
 
     def disagrees(self, sent: float, spring: float, speed: float, dt: float) -> bool:
         """`sent` is the motor torque of the last `dt`; `spring` is what the deflection says."""
         change, self._speed = speed - self._speed, speed
+        stepped, self._sent = sent - self._sent, sent
         if not math.isfinite(change + spring) or not 0 < dt <= _LONGEST_STEP:
             return self._unproven > 0
         mismatch = sent - spring - self._inertia * change / dt
+        # A bus delivers a torque up to a cycle later, so the one before may still have been acting.
+        mismatch -= at_most(mismatch, stepped)
         if sent * speed > 0 and abs(speed) > 0.8 * self._top_speed:
             # Near its top speed a motor gives anything from none to all of what it is asked for.
-            mismatch -= min(max(mismatch, min(sent, 0.0)), max(sent, 0.0))
+            mismatch -= at_most(mismatch, sent)
         gain = 1 - math.exp(-_FILTER * dt)
         self._mismatch += gain * (mismatch - self._mismatch)
         self._effort = max(abs(sent), (1 - gain) * self._effort)
