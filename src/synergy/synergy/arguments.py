@@ -11,8 +11,8 @@ from pydantic import AfterValidator, Field, model_validator
 from synergy_core.body import Side
 from synergy_core.devices.address import AddressText
 from synergy_core.errors import InputError
-from synergy_core.recordings.recording import MAX_SECONDS
 from synergy_core.schema import Schema
+from synergy_core.stamps import MAX_SECONDS
 
 
 def _namespace(text: str) -> str:

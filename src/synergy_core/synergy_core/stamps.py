@@ -7,6 +7,8 @@ import time
 from typing import Protocol
 
 SECOND = 1_000_000_000
+MAX_SECONDS = 24 * 3600.0
+"""The longest run or recording."""
 
 
 def nanoseconds(seconds: float) -> int:

@@ -20,7 +20,7 @@ from synergy_core.recordings.gaps import EMG_GAP, close_gaps, listed, resample
 from synergy_core.recordings.hints import Hints
 from synergy_core.recordings.landmarks import MARKERS
 from synergy_core.recordings.names import signal_named
-from synergy_core.recordings.recording import MAX_SECONDS
+from synergy_core.stamps import MAX_SECONDS
 
 # A mapping of one of these names is meant for the movement in the same file or folder.
 NOT_MUSCLES = {"time", *JOINTS, *SEGMENTS, *MARKERS}

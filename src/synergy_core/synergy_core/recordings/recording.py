@@ -8,8 +8,8 @@ import numpy as np
 from synergy_core import body
 from synergy_core.body import Array
 from synergy_core.errors import InputError
+from synergy_core.stamps import MAX_SECONDS
 
-MAX_SECONDS = 24 * 3600.0
 RATES = (10.0, 10_000.0)  # Hz; outside these, the time is almost surely in the wrong unit
 
 

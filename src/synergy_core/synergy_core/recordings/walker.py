@@ -1,7 +1,6 @@
 """A synthetic walker, for trying the loop without any data. Never a basis for accuracy figures."""
 
 import numpy as np
-from scipy.interpolate import CubicSpline
 
 from synergy_core.recordings.recording import Recording
 
@@ -21,6 +20,8 @@ _UPRIGHT = [2, 8, 0]
 
 def synthetic_walk(seconds: float = SECONDS, rate: float = 100.0) -> Recording:
     """Stand, walk at a slowly varying pace, and stand again."""
+    from scipy.interpolate import CubicSpline  # 20 MB, which a run on a real sensor can do without
+
     time = np.arange(max(2, round(seconds * rate) + 1)) / rate
     ramp = np.clip((np.minimum(time, seconds - time) - _STANDING) / _SPEEDING_UP, 0, 1)
     vigour = (ramp**2 * (3 - 2 * ramp))[:, None]
