@@ -63,7 +63,8 @@ def factorise(envelopes: Array, rank: int, thorough: bool = True) -> Synergies:
         return float(np.linalg.norm(sample - factors[0] @ factors[1]))
 
     tries, finishers = (_STARTS, _FINALISTS) if thorough else (SWEEP_STARTS, 1)
-    starts = first_steps(sample, rank, tries, _FIRST_STEPS)
+    # With one synergy, every start ends at the first singular vector.
+    starts = first_steps(sample, rank, tries if rank > 1 else 1, _FIRST_STEPS)
     finalists = [
         _descend(sample, _LAST_STEPS, activations, weights)
         for activations, weights in sorted(starts, key=error)[:finishers]
