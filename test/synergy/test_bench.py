@@ -59,7 +59,7 @@ def test_periods_without_a_cycle_are_missed_and_jitter_is_not():
 def test_the_generated_file_holds_the_walker(tmp_path):
     path, joints = tmp_path / "walk.bvh", ["left_hip", "left_knee", "right_knee"]
     assert write_walk(path, 6, 50) == 300
-    assert parse_bvh(path.read_text()).frames.shape == (300, CHANNELS)
+    assert np.vstack(list(parse_bvh(path.read_text()).batches)).shape == (300, CHANNELS)
     error = read_recording(path).angles(joints) - synthetic_walk(6, 50).angles(joints)[:300]
     assert np.degrees(abs(error)).max() < 3  # the sway of the other channels
 

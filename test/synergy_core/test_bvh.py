@@ -137,9 +137,45 @@ def test_any_damage_gives_finite_angles_or_a_clear_error(read, start, length, in
         assert all(np.isfinite(values).all() for values in recording.orientations.values())
 
 
-def test_a_file_of_several_blocks_is_read_as_one(read):
-    time, again = np.arange(4200) / RATE, np.arange(4200) % len(TIME)
+@pytest.fixture(scope="module")
+def long_walk():
+    """Its text and angles. It spans several of the reader's blocks and batches."""
+    time, again = np.arange(9000) / RATE, np.arange(9000) % len(TIME)
     angles = {name: values[again] for name, values in ANGLES.items()}
-    recording = read(make_bvh(order="YZX", splay=20, movement=(time, PELVIS[again], angles)))
-    found = np.degrees(recording.angles(list(angles)))
+    return make_bvh(order="YZX", splay=20, movement=(time, PELVIS[again], angles)), angles
+
+
+@pytest.mark.parametrize(
+    "saved",
+    [
+        lambda text: text,
+        lambda text: text.replace("\n", "\r\n"),
+        lambda text: text.replace("Frames: 9000", "Frames: 10"),
+        lambda text: text.replace("MOTION", "\n" * 2**19 + "MOTION") + " \n" * 2**19,
+        lambda text: text.encode("utf-16"),
+    ],
+    ids=["plain", "from Windows", "miscounted", "padded", "UTF-16"],
+)
+def test_a_file_of_several_blocks_is_read_as_one(read, long_walk, saved):
+    text, angles = long_walk
+    found = np.degrees(read(saved(text)).angles(list(angles)))
     np.testing.assert_allclose(found, np.column_stack(list(angles.values())), atol=0.001)
+
+
+@pytest.mark.parametrize(
+    ("damaged", "cause"),
+    [
+        (lambda lines: [*lines[:-10], "1 2", *lines[-9:]], "frame 8991 has 2 values"),
+        (lambda lines: lines[:-10], "the file is cut off: it declares 9000 frames but holds 8990"),
+        (lambda lines: [*lines[:-1], "\0" * 9], "this is binary data"),
+    ],
+    ids=["short row", "cut off", "zeros"],
+)
+def test_a_fault_far_into_a_file_is_named(read, long_walk, damaged, cause):
+    with pytest.raises(InputError, match=rf"walk\.bvh: {cause}"):
+        read("\n".join(damaged(long_walk[0].splitlines())))
+
+
+def test_a_huge_count_of_frames_reserves_no_memory_for_them(read, long_walk):
+    with pytest.raises(InputError, match="declares 900000000000 frames but holds 9000"):
+        read(long_walk[0].replace("Frames: 9000", "Frames: 900000000000"))

@@ -154,10 +154,9 @@ def test_noitom_calc(name, rows, position, quaternion):
 def test_noitom_bvh():
     bvh = parse_bvh(read_text(FORMATS / "noitom/test.bvh.gz"))
     arm = next(joint for joint in bvh.joints if joint.name == "LeftArm")
-    assert (bvh.frames.shape, bvh.frames[0, 1]) == ((2156, 180), 93.019646)
-    assert bvh.frames[1000, list(arm.channels.values())] == approx(
-        [-34.198238, -33.091969, -52.642525]
-    )
+    frames = np.vstack(list(bvh.batches))
+    assert (frames.shape, frames[0, 1]) == ((2156, 180), 93.019646)
+    assert frames[1000, list(arm.channels.values())] == approx([-34.198238, -33.091969, -52.642525])
 
 
 def test_delsys():

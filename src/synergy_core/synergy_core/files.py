@@ -6,7 +6,7 @@ import io
 import shutil
 import tempfile
 import zlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Generator, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -51,6 +51,15 @@ def read_text(path: Path, max_bytes: int = MAX_BYTES) -> str:
     """The text of a plain or gzipped file, in any common encoding, with `\\n` line ends."""
     with about(path):
         return decode(read_bytes(path, max_bytes))
+
+
+def read_blocks(path: Path, size: int) -> Generator[str, None, None]:
+    """A plain file's text, in whole lines of about `size` bytes at a time. Not for UTF-16."""
+    with about(path), path.open("rb") as file:
+        if path.stat().st_size > MAX_BYTES:
+            raise too_large(MAX_BYTES)
+        while block := file.read(size):
+            yield _text(block + file.readline())
 
 
 def read_bytes(path: Path, max_bytes: int = MAX_BYTES) -> bytes:
@@ -109,11 +118,16 @@ def _blocks(stream: io.BufferedIOBase, max_bytes: int) -> Iterator[bytes]:
 
 def decode(data: bytes) -> str:
     """Text in any common encoding, with `\\n` line ends."""
+    text = _text(data)
+    if not text or text.isspace():
+        raise InputError("the file is empty")
+    return text
+
+
+def _text(data: bytes) -> str:
     text = _decode(data)
     if "\0" in text:
         raise InputError("this is binary data, not text")
-    if not text or text.isspace():
-        raise InputError("the file is empty")
     return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
 
 

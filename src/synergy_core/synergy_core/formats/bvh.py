@@ -2,16 +2,25 @@
 
 import re
 from collections.abc import Iterator
+from contextlib import closing, contextmanager
 from dataclasses import dataclass, field
+from itertools import chain
+from pathlib import Path
 
 import numpy as np
 
 from synergy_core.body import Array
 from synergy_core.errors import InputError
+from synergy_core.files import read_blocks
 from synergy_core.formats.rows import read_rows
 
 MAX_JOINTS = 2000
+BATCH = 4096  # frames
 
+_START = 4096  # characters within which a file shows that it is BVH
+_BLOCK = 2**18  # characters; few enough to stay in the processor's cache
+_LARGEST = 1e12
+_HIERARCHY = re.compile(r"^\s*HIERARCHY\s*$|^\s*HIERARCHY\s+ROOT\b", re.I | re.M)
 _CHANNELS = {f"{axis}{kind}" for axis in "xyz" for kind in ("position", "rotation", "scale")}
 _MOTION = re.compile(
     r"\bMOTION\s+Frames\s*:\s*(?P<count>\d{1,12})\s+Frame\s*Time\s*:\s*(?P<step>\S+)", re.I
@@ -32,21 +41,59 @@ class Bvh:
     joints: list[Joint]
     """Parents come before their children. End sites are joints without a name."""
     frame_time: float
-    frames: Array
+    count: int
+    """The frames that the file declares. It may hold more."""
+    batches: Iterator[Array]
+    """(frames, channels), `BATCH` or more in all but the last. A long file's numbers are never held
+    at once, so a fault among them shows only when it is reached."""
+
+
+def is_bvh(text: str) -> bool:
+    return bool(_HIERARCHY.search(text[:_START]))
+
+
+def is_plain_bvh(path: Path) -> bool:
+    """Whether it is a BVH file that is not packed, piped or UTF-16."""
+    if not path.is_file():
+        return False
+    with path.open("rb") as file:
+        start = file.read(_START)
+    return b"\0" not in start and is_bvh(start.decode("utf-8-sig", errors="replace"))
+
+
+@contextmanager
+def open_bvh(path: Path) -> Iterator[Bvh]:
+    """A plain file, whose whole text is never held."""
+    with closing(read_blocks(path, _BLOCK)) as blocks:
+        yield _parse(blocks)
 
 
 def parse_bvh(text: str) -> Bvh:
-    motion = _MOTION.search(text)
-    if not motion:
+    return _parse(_blocks(text))
+
+
+def _blocks(text: str) -> Iterator[str]:
+    start = 0
+    while start < len(text):
+        end = text.find("\n", start + _BLOCK) + 1 or len(text)
+        yield text[start:end]
+        start = end
+
+
+def _parse(blocks: Iterator[str]) -> Bvh:
+    """Each block is whole lines."""
+    head = ""
+    for block in blocks:
+        head += block
+        if motion := _MOTION.search(head, len(head) - len(block) - _BLOCK):
+            break
+    else:
         raise InputError("no 'MOTION', 'Frames:' and 'Frame Time:' lines; is the file cut off?")
-    joints = _parse_hierarchy(text[: motion.start()])
+    joints = _parse_hierarchy(head[: motion.start()])
     frame_time = _number(motion["step"], "Frame Time")
     width = sum(len(joint.channels) for joint in joints)
-    count = int(motion["count"])
-    frames = read_rows(text, motion.end(), width, count)
-    if frames is None or len(frames) < max(count, 1) or max(frames.max(), -frames.min()) >= 1e12:
-        frames = _parse_rows(text[motion.end() :], count, width)
-    return Bvh(joints, frame_time, frames)
+    count, rows = int(motion["count"]), chain([head[motion.end() :]], blocks)
+    return Bvh(joints, frame_time, count, _parse_frames(rows, count, width))
 
 
 def _parse_hierarchy(text: str) -> list[Joint]:
@@ -94,23 +141,44 @@ def _number(word: str, where: str) -> float:
         value = float(word.replace(",", "."))
     except ValueError:
         value = np.nan
-    if not abs(value) < 1e12:
+    if not abs(value) < _LARGEST:
         raise InputError(f"{where}: {word!r:.40} is not a usable number")
     return value
 
 
-def _parse_rows(text: str, count: int, width: int) -> Array:
-    """The slow way, which finds the frame to blame."""
+def _parse_frames(blocks: Iterator[str], count: int, width: int) -> Iterator[Array]:
+    waiting, given, done = [], 0, 0
+    for block in blocks:
+        values = read_rows(block, width)
+        if values is None or np.abs(values).max(initial=0) >= _LARGEST:
+            values = _parse_rows("".join([block, *blocks]), done, count, width)
+        waiting.append(values)
+        done += len(values)
+        if done - given >= BATCH:
+            yield np.concatenate(waiting)
+            waiting, given = [], done
+    _require_frames(done, count)
+    if done > given:
+        yield np.concatenate(waiting)
+
+
+def _parse_rows(text: str, done: int, count: int, width: int) -> Array:
+    """The rest of the frames in the slow way, which finds the one to blame."""
     rows = [row for row in text.split("\n") if row and not row.isspace()]
-    if len(rows) < count:
-        raise InputError(f"the file is cut off: it declares {count} frames but holds {len(rows)}")
-    if not rows:
-        raise InputError("the file holds no frames")
+    last = done + len(rows)
+    _require_frames(last, count)
     values = []
-    for number, row in enumerate(rows, start=1):
+    for number, row in enumerate(rows, start=done + 1):
         words = row.split()
         if len(words) != width:
-            cause = "the file is cut off: " if number == len(rows) and len(words) < width else ""
+            cause = "the file is cut off: " if number == last and len(words) < width else ""
             raise InputError(f"{cause}frame {number} has {len(words)} values, not {width}")
         values.append(np.array([_number(word, f"frame {number}") for word in words]))
     return np.array(values)
+
+
+def _require_frames(held: int, count: int) -> None:
+    if held < count:
+        raise InputError(f"the file is cut off: it declares {count} frames but holds {held}")
+    if not held:
+        raise InputError("the file holds no frames")

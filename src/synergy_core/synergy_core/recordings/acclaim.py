@@ -12,7 +12,7 @@ from synergy_core.body import Array
 from synergy_core.errors import InputError
 from synergy_core.files import read_text
 from synergy_core.formats.acclaim import Amc, Asf, Bone, parse_amc, parse_asf
-from synergy_core.formats.bvh import Bvh, Joint
+from synergy_core.formats.bvh import BATCH, Bvh, Joint
 from synergy_core.recordings.hints import Hints
 from synergy_core.recordings.recording import Recording
 from synergy_core.recordings.skeleton import bvh_recording
@@ -78,7 +78,9 @@ def _as_bvh(asf: Asf, amc: Amc, rate: float) -> Bvh:
 
     parents = {bone.parent for bone in asf.bones.values()}
     ends = [Joint("", joints[name], vectors[name]) for name in joints if name not in parents]
-    return Bvh([*joints.values(), *ends], 1 / rate, np.column_stack(columns))
+    frames = np.column_stack(columns)
+    batches = (frames[start : start + BATCH] for start in range(0, len(frames), BATCH))
+    return Bvh([*joints.values(), *ends], 1 / rate, len(frames), batches)
 
 
 def _world_angles(bone: Bone, turns: dict[str, Array], degrees: bool) -> Array:

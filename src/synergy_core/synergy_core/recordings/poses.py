@@ -50,8 +50,8 @@ class Poses:
         axes = list(rotation)
         for name, column in joint.channels.items():
             if "rotation" in name:
-                angle, i = self._frames[:, column] * (np.pi / 180), "xyz".index(name[0])
-                j, k, cos, sin = (i + 1) % 3, (i + 2) % 3, np.cos(angle), np.sin(angle)
+                i = "xyz".index(name[0])
+                j, k, (cos, sin) = (i + 1) % 3, (i + 2) % 3, _cos_sin(self._frames[:, column])
                 axes[j], axes[k] = cos * axes[j] + sin * axes[k], cos * axes[k] - sin * axes[j]
         return np.array(axes)
 
@@ -64,6 +64,13 @@ class Poses:
             shift["xyz".index(axis)] = self._frames[:, column]
         # Position channels replace the offset, unless the program left them at zero.
         return np.where(shift.any(axis=0), shift, joint.offset[:, None])
+
+
+def _cos_sin(degrees: Array) -> tuple[Array, Array]:
+    """From the half angle's tangent, which costs little more than either of them."""
+    tangent = np.tan(degrees * (np.pi / 360))
+    cos_plus_one = 2 / (1 + tangent * tangent)
+    return cos_plus_one - 1, cos_plus_one * tangent
 
 
 def cross(a: Array, b: Array) -> Array:

@@ -1,6 +1,5 @@
 """Choosing a reader by a file's content."""
 
-import re
 from dataclasses import replace
 from difflib import get_close_matches
 from pathlib import Path
@@ -9,7 +8,7 @@ from synergy_core.body import JOINTS, SEGMENTS, Array
 from synergy_core.errors import InputError
 from synergy_core.files import OtherContent, about, read_bytes
 from synergy_core.formats import acclaim, c3d, delsys, matlab, nexus, noitom, opensim, rosbag, xsens
-from synergy_core.formats.bvh import parse_bvh
+from synergy_core.formats.bvh import is_bvh, is_plain_bvh, open_bvh, parse_bvh
 from synergy_core.formats.capture import Capture
 from synergy_core.formats.sensor import Sensor
 from synergy_core.formats.table import Table, parse_table, table_text
@@ -27,7 +26,6 @@ from synergy_core.recordings.neuron_bones import calc_recording
 from synergy_core.recordings.recording import Recording
 from synergy_core.recordings.skeleton import bvh_recording
 
-_BVH = re.compile(r"^\s*HIERARCHY\s*$|^\s*HIERARCHY\s+ROOT\b", re.I | re.M)
 _UNKNOWN = (
     "neither a BVH, AMC, C3D, Nexus, OpenSim or Noitom file, nor a table with a time_s column "
     "and joint angles such as left_hip_deg; for other names, add --column left_hip=NAME and so on"
@@ -44,11 +42,14 @@ def read_recording(path: Path | str, hints: Hints | None = None) -> Recording:
             return bag_recording(path, hints)
         if path.is_dir():
             return imus.folder_recording(path, hints)
+        if is_plain_bvh(path):
+            with open_bvh(path) as bvh:
+                return bvh_recording(bvh, source, hints)
         notes: list[str] = []
         content = _content(path, hints, notes)
         if isinstance(content, Capture):
             return capture_recording(source, content, hints, notes)
-        if _BVH.search(content[:4096]):
+        if is_bvh(content):
             return bvh_recording(parse_bvh(content), source, hints)
         if acclaim.is_amc(content):
             return amc_recording(path, content, hints)
@@ -85,7 +86,7 @@ def read_emg(path: Path | str, hints: Hints | None = None) -> Emg:
             events = capture_events(content, hints, start, notes)
             channels = [replace(c, time=c.time - start) for c in content.channels]
             return replace(emg_from(source, channels, hints, notes), events=events, start=start)
-        of_skeleton = _BVH.search(content[:4096]) or acclaim.is_amc(content)
+        of_skeleton = is_bvh(content) or acclaim.is_amc(content)
         if of_skeleton or acclaim.is_asf(content) or noitom.is_calc(content):
             raise OtherContent("this file holds movement, but no EMG")
         if delsys.is_delsys(content):

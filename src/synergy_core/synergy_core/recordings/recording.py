@@ -12,6 +12,8 @@ from synergy_core.stamps import MAX_SECONDS
 
 RATES = (10.0, 10_000.0)  # Hz; outside these, the time is almost surely in the wrong unit
 
+_BATCH = 8192  # frames whose arithmetic stays in the processor's cache
+
 
 @dataclass(frozen=True, eq=False)
 class Recording:
@@ -81,7 +83,11 @@ class Recording:
     def angles(self, signals: Sequence[str]) -> Array:
         """(frames, signals) radians: a joint's name gives its angle, a segment's its pitch."""
         self.require(signals)
-        return body.angles(self.orientations, signals)
+        angles = np.empty((len(signals), len(self.time))).T
+        for start in range(0, len(angles), _BATCH):
+            rows = slice(start, start + _BATCH)
+            angles[rows] = body.angles({s: q[rows] for s, q in self.orientations.items()}, signals)
+        return angles
 
     def angles_at(self, times: Array, signals: Sequence[str]) -> Array:
         """The same, interpolated to `times`."""

@@ -4,7 +4,7 @@ Angles use only directions between joints, so neither the length unit nor a spla
 affects them.
 """
 
-from collections import defaultdict
+from itertools import chain
 
 import numpy as np
 
@@ -20,7 +20,7 @@ from synergy_core.recordings.recording import Recording, check_timing
 Legs = dict[Side, dict[str, Joint]]
 
 _FROM_Y_UP = [2, 0, 1]  # which axes are our x, y and z, in a world whose Y is up
-_BLOCK = 4096  # frames at a time, so that a long file needs little memory beyond its numbers
+_MOST_RESERVED = 2**20  # frames, on the word of a header that may be wrong
 
 # BVH states no unit. These are far enough apart that only one gives an adult's leg.
 _UNITS = {
@@ -34,36 +34,60 @@ _HIP_TO_ANKLE = (0.6, 1.1)  # metres
 
 
 def bvh_recording(bvh: Bvh, source: str, hints: Hints) -> Recording:
-    skipped = _rest_frames(bvh)
-    time = np.arange(skipped, len(bvh.frames), dtype=np.float64) * bvh.frame_time
-    check_timing(time)
-    frames, legs = bvh.frames[skipped:], _legs(bvh.joints)
-    trunk, first = find_trunk(bvh.joints), Poses(frames[:1])
+    opening = next(bvh.batches)
+    skipped = _rest_frames(bvh.joints, opening)
+    check_timing(np.arange(skipped, len(opening), dtype=np.float64) * bvh.frame_time)
+    opening, legs = opening[skipped:], _legs(bvh.joints)
+    trunk, first = find_trunk(bvh.joints), Poses(opening[:1])
 
     # BVH does not say which way is up. Y is usual; Z if the pelvis starts out nearer to that.
     _, up_y, up_z = _segment_frames(bvh.joints, legs, trunk, first, first)["pelvis"][2, :, 0]
     world = [0, 1, 2] if up_z > max(up_y, 0.8) else _FROM_Y_UP
     notes: list[str] = []
     scale = _metres(legs, first, hints, notes)
-    orientations: dict[str, Array] = defaultdict(lambda: np.empty((len(frames), 4)))
-    positions: dict[str, Array] = defaultdict(lambda: np.empty((len(frames), 3)))
-    for start in range(0, len(frames), _BLOCK):
-        rows = slice(start, start + _BLOCK)
-        poses = Poses(frames[rows])
+    orientations, positions, frames = _Tracks(bvh.count), _Tracks(bvh.count), 0
+    for batch in chain([opening], bvh.batches):
+        poses = Poses(batch)
         for segment, axes in _segment_frames(bvh.joints, legs, trunk, poses, first).items():
-            orientations[segment][rows] = quaternions(axes[:, world])
+            orientations.put(segment, frames, quaternions(axes[:, world]))
         if scale:
             for name, points in _positions(bvh.joints, legs, poses).items():
-                positions[name][rows] = scale * points[world].T
+                positions.put(name, frames, scale * points[world].T)
+        frames += len(batch)
+    time = np.arange(skipped, skipped + frames, dtype=np.float64) * bvh.frame_time
+    check_timing(time)
     return Recording(
-        source, time, dict(orientations), positions=dict(positions), position_notes=tuple(notes)
+        source,
+        time,
+        orientations.first(frames),
+        positions=positions.first(frames),
+        position_notes=tuple(notes),
     )
 
 
-def _rest_frames(bvh: Bvh) -> int:
+class _Tracks:
+    """Arrays by name that are filled batch by batch. Joining the batches takes twice the memory."""
+
+    def __init__(self, expected: int) -> None:
+        self._reserved = min(expected, _MOST_RESERVED)
+        self._arrays: dict[str, Array] = {}
+
+    def put(self, name: str, start: int, rows: Array) -> None:
+        if name not in self._arrays:
+            self._arrays[name] = np.empty((self._reserved, rows.shape[1]))
+        array, end = self._arrays[name], start + len(rows)
+        if end > len(array):
+            array.resize((end + start // 4, rows.shape[1]), refcheck=False)
+        array[start:end] = rows
+
+    def first(self, frames: int) -> dict[str, Array]:
+        return {name: array[:frames] for name, array in self._arrays.items()}
+
+
+def _rest_frames(joints: list[Joint], frames: Array) -> int:
     """How many leading frames are a rest pose: nearly all zeros, then a jump to real movement."""
-    columns = [c for j in bvh.joints for name, c in j.channels.items() if "rotation" in name]
-    rotations = bvh.frames[:4, columns]
+    columns = [c for j in joints for name, c in j.channels.items() if "rotation" in name]
+    rotations = frames[:4, columns]
     for count in (2, 1):  # some converters add an empty frame after their T-pose
         if len(rotations) < count + 2 or not columns:
             continue
@@ -141,8 +165,8 @@ def _metres(legs: Legs, poses: Poses, hints: Hints, notes: list[str]) -> float |
     length = 0.0
     for leg in legs.values():
         if "foot" in leg:
-            chain = [poses.position(joint)[:, 0] for joint in leg.values()]
-            length = float(np.linalg.norm(np.diff(chain, axis=0), axis=1).sum())
+            points = [poses.position(joint)[:, 0] for joint in leg.values()]
+            length = float(np.linalg.norm(np.diff(points, axis=0), axis=1).sum())
     shortest, longest = _HIP_TO_ANKLE
     fitting = [name for name, metres in _UNITS.items() if shortest <= length * metres <= longest]
     if len(fitting) != 1:
