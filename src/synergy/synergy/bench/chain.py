@@ -5,6 +5,9 @@ from pydantic import BaseModel
 
 from synergy_core.body import Array
 
+Commands = list[tuple[float, float]]
+"""The stamp of each one's sensor frame, and when the controller published it."""
+
 
 class Chain(BaseModel):
     namespace: str
@@ -24,8 +27,7 @@ class Chain(BaseModel):
 class Timeline(BaseModel):
     """Times are seconds on the system's clock."""
 
-    commands: list[tuple[float, float]] = []
-    """The stamp of each one's sensor frame, and when the recorder got it."""
+    commands: Commands = []
     states: list[float] = []
     cycles: list[tuple[float, int]] = []
     """Times, and how many cycles the torque loop's thread had run by then."""

@@ -115,16 +115,12 @@ class EmptyNode:
             self._paced(rate, lambda: ran.append((time.time(), len(ran))), Priority.TORQUE_LOOP)
 
     def recorder(self) -> None:
-        timeline = self.timeline
-        notes: dict[str, Callable[[bytes], object]] = {
-            topics.COMMANDS: lambda data: timeline.commands.append(
-                (_raw_stamp(data) / SECOND, time.time())
-            ),
-            topics.STATES: lambda data: timeline.states.append(_raw_stamp(data) / SECOND),
-        }
+        def on_state(data: bytes) -> None:
+            self.timeline.states.append(_raw_stamp(data) / SECOND)
+
         for topic in topics.TYPES:
             qos = best_effort(2000) if topic in topics.IMUS.values() else 2000
-            note = notes.get(topic, _ignore)
+            note = on_state if topic == topics.STATES else _ignore
             self.node.create_subscription(_kind(topic), topic, note, qos, raw=True)
 
     def _gather(self, segments: list[str], topic: str) -> None:

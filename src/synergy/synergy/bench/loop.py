@@ -9,10 +9,9 @@ import numpy as np
 
 from synergy import terminal
 from synergy.arguments import parse_arguments
-from synergy.bench.chain import Chain, Timeline
+from synergy.bench.chain import Chain, Commands, Timeline
 from synergy.bench.lag import lag_figures
 from synergy.bench.measuring import Figure, Job, Target
-from synergy.bench.runs import SYNERGY, run_empty, run_real
 from synergy.bench.walk_file import write_walk
 from synergy.errors import RunError
 from synergy.graph import Graph, live_graph, live_model
@@ -36,6 +35,8 @@ def measure(job: Job) -> Iterator[Figure]:
 def compare(job: Job, label: str, *drives: str) -> Iterator[Figure]:
     """`drives` are the run's arguments that put emulated drives before the simulated leg."""
     require_ros()
+    from synergy.bench.runs import SYNERGY, run_empty, run_real
+
     seconds, folder = 2.0 if job.quick else 15.0, job.scratch / label
     folder.mkdir()
     write_walk(folder / "walk.bvh", 40, SENSOR_RATE)
@@ -54,10 +55,10 @@ def compare(job: Job, label: str, *drives: str) -> Iterator[Figure]:
             raise RunError(f"the emulated drives: {answer.stderr.strip()}")
 
     began = time.time()
-    real = run_real(words, folder / "run", seconds, arm if drives else lambda: None)
+    real = run_real(words, namespace, folder / "run", seconds, arm if drives else lambda: None)
     empty, bare = run_empty(list(real.cpu), chain, folder / "empty", seconds)
     log = read_log(bag := Bag(folder / "run"))
-    timeline = _timeline(bag)
+    timeline = _timeline(bag, real.commands)
 
     ours, theirs = timeline.latencies(*real[:2]), bare.latencies(*empty[:2])
     if not (len(ours) and len(theirs)):
@@ -98,14 +99,12 @@ def _chain(graph: Graph, threaded: bool) -> Chain:
     )
 
 
-def _timeline(bag: Bag) -> Timeline:
-    timeline = Timeline()
-    for topic, receipt, data in bag.messages([topics.COMMANDS, topics.STATES, topics.DIAGNOSTICS]):
+def _timeline(bag: Bag, commands: Commands) -> Timeline:
+    timeline = Timeline(commands=commands)
+    for topic, _, data in bag.messages([topics.STATES, topics.DIAGNOSTICS]):
         message = bag.decode(topic, data)
         stamp = from_ros(message.header.stamp) / SECOND
-        if topic == topics.COMMANDS:
-            timeline.commands.append((stamp, receipt / SECOND))
-        elif topic == topics.STATES:
+        if topic == topics.STATES:
             timeline.states.append(stamp)
         else:
             ours = [status for status in message.status if status.name == f"{bag.namespace}sea"]

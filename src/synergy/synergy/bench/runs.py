@@ -12,7 +12,8 @@ from typing import NamedTuple
 
 import psutil
 
-from synergy.bench.chain import Chain, Timeline
+from synergy.bench.chain import Chain, Commands, Timeline
+from synergy.bench.probe import probe
 from synergy.errors import RunError
 from synergy_nodes.environment import for_children
 
@@ -29,9 +30,12 @@ class Usage(NamedTuple):
     """Each process's share of one core."""
     memory: dict[str, int]
     """Resident bytes, at the end."""
+    commands: Commands
 
 
-def run_real(words: list[str], bag: Path, seconds: float, when_up: Callable[[], object]) -> Usage:
+def run_real(
+    words: list[str], namespace: str, bag: Path, seconds: float, when_up: Callable[[], object]
+) -> Usage:
     log = bag.with_suffix(".log")
     with _started([*SYNERGY, "run", *words, f"record:={bag}"], log) as process:
         _wait_for(bag, process, log)
@@ -44,7 +48,7 @@ def run_real(words: list[str], bag: Path, seconds: float, when_up: Callable[[], 
             for word in child.cmdline()
             if word.startswith("__node:=")
         }
-        usage = _watch(nodes | {"supervisor": starter}, seconds)
+        usage = _watch(nodes | {"supervisor": starter}, namespace, seconds)
         _require_running(process, log)
     return usage
 
@@ -66,30 +70,32 @@ def run_empty(
             processes[name] = stack.enter_context(_started(command, logs[name], ends))
         for name, process in processes.items():
             _wait_for(folder / f"{name}.ready", process, logs[name])
-        usage = _watch({name: psutil.Process(p.pid) for name, p in processes.items()}, seconds)
+        watched = {name: psutil.Process(process.pid) for name, process in processes.items()}
+        usage = _watch(watched, chain.namespace, seconds)
         for name, process in processes.items():
             _require_running(process, logs[name])
     recorder, sea = (
         Timeline.model_validate_json((folder / f"{name}.json").read_text())
         for name in ("recorder", "sea")
     )
-    return usage, recorder.model_copy(update={"cycles": sea.cycles})
+    return usage, recorder.model_copy(update={"cycles": sea.cycles, "commands": usage.commands})
 
 
-def _watch(processes: Mapping[str, psutil.Process], seconds: float) -> Usage:
+def _watch(processes: Mapping[str, psutil.Process], namespace: str, seconds: float) -> Usage:
     def used() -> dict[str, float]:
         return {name: sum(process.cpu_times()[:2]) for name, process in processes.items()}
 
-    time.sleep(SETTLING)
-    try:
-        start, before = time.time(), used()
-        time.sleep(seconds)
-        end, after = time.time(), used()
-        memory = {name: process.memory_info().rss for name, process in processes.items()}
-    except psutil.NoSuchProcess:
-        raise RunError("a node ended while it was being measured") from None
-    cpu = {name: (after[name] - before[name]) / (end - start) for name in processes}
-    return Usage(start, end, cpu, memory)
+    with probe(namespace) as collect:
+        time.sleep(SETTLING)
+        try:
+            start, before = time.time(), used()
+            time.sleep(seconds)
+            end, after = time.time(), used()
+            memory = {name: process.memory_info().rss for name, process in processes.items()}
+        except psutil.NoSuchProcess:
+            raise RunError("a node ended while it was being measured") from None
+        cpu = {name: (after[name] - before[name]) / (end - start) for name in processes}
+        return Usage(start, end, cpu, memory, collect())
 
 
 @contextmanager
