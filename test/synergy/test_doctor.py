@@ -19,6 +19,7 @@ from synergy.doctor.trial import harmless
 from synergy.graph import live_graph
 from synergy.parameters import Parameters
 from synergy.sensing import serial_ports
+from synergy_core import scheduling
 from synergy_core.devices.hardware import HardwareSettings
 from synergy_core.devices.neuron import bones
 from synergy_core.errors import InputError
@@ -232,6 +233,15 @@ def test_a_shell_that_does_not_suit_the_wheels_is_named(monkeypatch, variables, 
     for name, value in variables.items():
         monkeypatch.setenv(name, value)
     assert words in install.check_ros().advice
+
+
+@pytest.mark.parametrize(("switch", "statuses"), [("on", ["failed"]), ("", [])])
+def test_a_refused_priority_fails_only_where_it_was_asked_for(monkeypatch, switch, statuses):
+    monkeypatch.setenv("SYNERGY_REAL_TIME", switch)
+    monkeypatch.setattr(scheduling, "granted", lambda: False)
+    checks = list(install.check_priority())
+    assert [check.status for check in checks] == statuses
+    assert all("`ulimit -r` to 50" in check.advice for check in checks)
 
 
 def test_a_missing_library_is_installed_from_the_clone(monkeypatch):

@@ -8,9 +8,9 @@ import sys
 
 import pytest
 
-STEPS = """
+THREADS = """
 import os, threading
-from synergy_core.scheduling import Priority, move_threads, set_thread
+from synergy_core.scheduling import Priority, limit_runaway, move_threads, set_thread
 
 def start(priority=None):
     ready = threading.Event()
@@ -25,9 +25,18 @@ def start(priority=None):
     return thread.native_id
 
 threads = [0, start(), start(Priority.TORQUE_LOOP)]
+"""
+STEPS = """
 for change in ((Priority.ORDINARY, Priority.SEA), (Priority.SEA, Priority.ORDINARY)):
     move_threads(*change)
     print(*(os.sched_getparam(thread).sched_priority for thread in threads))
+"""
+RUNAWAY = """
+limit_runaway()
+move_threads(Priority.ORDINARY, Priority.SEA)
+while os.sched_getparam(0).sched_priority and os.times().user < 3:
+    pass
+print(*(os.sched_getparam(thread).sched_priority for thread in threads))
 """
 
 
@@ -37,9 +46,9 @@ def may_use_real_time():
     return subprocess.run(["chrt", "--fifo", "50", "true"], capture_output=True).returncode == 0
 
 
-def priorities(*prefix, switch="", **options):
+def priorities(*prefix, switch="on", steps=STEPS, **options):
     environment = os.environ | {"SYNERGY_REAL_TIME": switch}
-    command = [*prefix, sys.executable, "-c", STEPS]
+    command = [*prefix, sys.executable, "-c", THREADS + steps]
     return subprocess.check_output(command, env=environment, text=True, **options).splitlines()
 
 
@@ -48,9 +57,15 @@ def test_a_node_rises_and_falls_whole_and_stays_below_the_torque_loop():
     assert priorities() == ["45 45 50", "0 0 50"]
 
 
+@pytest.mark.skipif(not may_use_real_time(), reason="this user gets no real-time priority")
+def test_a_node_that_never_pauses_steps_down_and_leaves_the_torque_loop_alone():
+    assert priorities(steps=RUNAWAY) == ["0 0 50"]
+
+
 @pytest.mark.skipif(sys.platform != "linux", reason="the priorities are Linux's")
-def test_the_switch_leaves_every_thread_ordinary():
-    assert priorities(switch="off") == ["0 0 0", "0 0 0"]
+@pytest.mark.parametrize("switch", ["", "off"])
+def test_unasked_every_thread_stays_ordinary(switch):
+    assert priorities(switch=switch) == ["0 0 0", "0 0 0"]
 
 
 @pytest.mark.skipif(

@@ -1,6 +1,8 @@
-"""Real-time priority for the loop's threads, where the system grants it."""
+"""Real-time priority for the loop's threads, where the user asks and the system grants it."""
 
 import os
+import signal
+import sys
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from enum import IntEnum
@@ -8,7 +10,9 @@ from functools import cache
 from pathlib import Path
 
 SWITCH = "SYNERGY_REAL_TIME"
-"""With this variable set to `off`, every thread stays an ordinary one."""
+"""Set it to `on` to ask. It is no default: on a slow computer the loop would starve the rest."""
+
+_RUNAWAY = 500_000, 5_000_000  # µs of work without a pause, until demoted and until killed
 
 
 class Priority(IntEnum):
@@ -24,10 +28,14 @@ class Priority(IntEnum):
     TORQUE_LOOP = 50  # as ros2_control's loop
 
 
+def asked() -> bool:
+    return os.environ.get(SWITCH) == "on"
+
+
 @cache
 def granted() -> bool:
     """All priorities or none, so that no node can outrank the torque loop."""
-    if os.environ.get(SWITCH) == "off" or not hasattr(os, "sched_setscheduler"):
+    if not asked() or not hasattr(os, "sched_setscheduler"):
         return False
     with ThreadPoolExecutor(1) as spare:
         return spare.submit(_set, 0, Priority.TORQUE_LOOP).exception() is None
@@ -46,6 +54,25 @@ def move_threads(old: Priority, new: Priority) -> None:
             with suppress(ProcessLookupError):  # it has ended meanwhile
                 if os.sched_getparam(int(thread.name)).sched_priority == old:
                     _set(int(thread.name), new)
+
+
+def limit_runaway() -> None:
+    """A node that never pauses would starve ordinary programs, `synergy stop` among them.
+
+    Call this from the main thread. The kernel ends a process that is too stuck to step down.
+    """
+    if granted():
+        import resource
+
+        signal.signal(signal.SIGXCPU, _step_down)
+        with suppress(ValueError):  # the system has set a stricter limit
+            resource.setrlimit(resource.RLIMIT_RTTIME, _RUNAWAY)
+
+
+def _step_down(*_: object) -> None:
+    for priority in set(Priority) - {Priority.TORQUE_LOOP}:
+        move_threads(priority, Priority.ORDINARY)
+    print("this node cannot keep up, so it gave up its real-time priority", file=sys.stderr)
 
 
 def _set(thread: int, priority: Priority) -> None:

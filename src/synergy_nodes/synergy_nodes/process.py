@@ -11,6 +11,7 @@ from typing import Any
 import rclpy
 from rclpy.signals import SignalHandlerOptions
 
+from synergy_core.scheduling import limit_runaway
 from synergy_nodes.base import LoopNode
 from synergy_nodes.environment import STARTER, discovery
 
@@ -32,6 +33,7 @@ def start_ros(args: list[str] | None = None) -> threading.Event:
     ending = threading.Event()
     for number in _ENDING:
         signal.signal(number, lambda *_: ending.set())
+    limit_runaway()
     os.environ.update(discovery())
     rclpy.init(args=args, signal_handler_options=SignalHandlerOptions.NO)
     return ending

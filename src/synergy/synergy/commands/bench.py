@@ -54,6 +54,7 @@ def bench(
 
     from synergy import terminal
     from synergy.bench.measuring import HEADER, Job
+    from synergy_core import scheduling
 
     chosen = [part for part in Part if not parts or part in parts]
     if walk and Part.simulate not in chosen:
@@ -78,6 +79,7 @@ def bench(
                 figures += [(part, figure) for figure in module.measure(job)]
 
     machine = f"{platform.machine()}, {os.cpu_count()} CPUs, Python {platform.python_version()}"
+    machine += ", real-time priority" * scheduling.granted()
     if as_json:
         rows = [{"part": part.value} | figure.summary() for part, figure in figures]
         terminal.print_json({"machine": machine, "quick": quick, "figures": rows})

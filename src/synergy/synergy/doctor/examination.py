@@ -44,7 +44,8 @@ def examine(arguments: Arguments) -> list[Check]:
         unready.append(failed("configuration", str(error), advice))
 
     checks = [install.check_python(), install.check_ros(), install.check_model(model)]
-    checks += [install.check_libraries(arguments, sea), *_access(arguments, parameters, sea)]
+    checks += [install.check_libraries(arguments, sea), *install.check_priority()]
+    checks += _access(arguments, parameters, sea)
     if not all_well(checks):
         return [*checks, *unready, skipped("devices", "mend the above first")]
     return [*checks, *unready, *_try(arguments)]

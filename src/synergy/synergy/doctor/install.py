@@ -4,14 +4,17 @@ import os
 import platform
 import subprocess
 import sys
+from collections.abc import Iterator
 from importlib import import_module, metadata
 from importlib.util import find_spec
 from pathlib import Path
 
 from synergy.arguments import Arguments
 from synergy.doctor.check import Check, failed, passed
+from synergy_core import scheduling
 from synergy_core.devices.hardware import DRIVES, HardwareSettings
 from synergy_core.errors import InputError
+from synergy_core.scheduling import Priority
 
 _START_ROS = "import rclpy, synergy_nodes.base; rclpy.init(); rclpy.shutdown()"
 _PATIENCE = 60  # seconds
@@ -61,6 +64,18 @@ def check_ros() -> Check:
         )
     source = f"rclpy {wheels.version} from wheels" if wheels else "the system's ROS"
     return passed("ros", f"{source}, {middleware}, domain {os.environ.get('ROS_DOMAIN_ID') or 0}")
+
+
+def check_priority() -> Iterator[Check]:
+    """Only where it was asked for, since a run goes on without it and says nothing."""
+    if scheduling.granted():
+        yield passed("priority", "real time")
+    elif scheduling.asked():
+        yield failed(
+            "priority",
+            f"{scheduling.SWITCH} is on, but this user gets no real-time priority",
+            f"Raise `ulimit -r` to {Priority.TORQUE_LOOP:d}: see docs/speed.md.",
+        )
 
 
 def check_model(folder: Path) -> Check:
