@@ -11,6 +11,7 @@ from synergy_core.errors import InputError
 
 
 def evaluate(
+    context: typer.Context,
     data: learning.DataArgument,
     out: learning.ResultsOption = Path("evaluation"),
     experiment: learning.ExperimentOption = None,
@@ -32,17 +33,7 @@ def evaluate(
     """Compare the published methods, and ours, on people whom they never saw."""
     from synergy import terminal
 
-    plan = learning.load_experiment(
-        experiment,
-        methods=method,
-        task=task,
-        protocol=protocol,
-        steps=steps,
-        seed=seed,
-        splits=splits,
-        activity=activity,
-        same_person=same_person,
-    )
+    plan = learning.load_experiment(context, experiment, method)
     dataset = learning.load_data(data, also, plan)
     learning.require_training()
     from synergy_core.learning import evaluation, training
@@ -58,6 +49,7 @@ def evaluate(
 
 
 def select(
+    context: typer.Context,
     data: learning.DataArgument,
     out: learning.ResultsOption = Path("selection"),
     method: Annotated[str, typer.Option(help="seq2seq, lstm, gru or rnn.")] = "lstm",
@@ -79,17 +71,7 @@ def select(
     """Rank features by random forest, correlation and information gain, and try the best few."""
     from synergy import terminal
 
-    plan = learning.load_experiment(
-        None,
-        top=top,
-        task=task,
-        protocol=protocol,
-        steps=steps,
-        seed=seed,
-        splits=splits,
-        activity=activity,
-        same_person=same_person,
-    )
+    plan = learning.load_experiment(context)
     dataset = learning.load_data(data, None, plan)
     learning.require_training()
     from synergy_core.learning.sweep import sweep
@@ -105,6 +87,7 @@ def select(
 
 
 def reproduce(
+    context: typer.Context,
     name: Annotated[
         str, typer.Argument(help="liang2024, liang2022, branched-attention-bilstm or zhang2023.")
     ],
@@ -127,9 +110,7 @@ def reproduce(
     from synergy import terminal
     from synergy_core.schema import unknown
 
-    plan = learning.load_experiment(
-        None, steps=steps, seed=seed, splits=splits, activity=activity, same_person=same_person
-    )
+    plan = learning.load_experiment(context)
     learning.require_training()
     from synergy_core.learning.reproduce import PAPERS, Setting
     from synergy_core.report.reproduction import require_own_folder, write_reproduction

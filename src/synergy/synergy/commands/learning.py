@@ -2,7 +2,7 @@
 
 import shlex
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -62,11 +62,16 @@ def require_training() -> None:
             raise InputError(f"training needs {module}: pip install torch onnx")
 
 
-def load_experiment(name: str | None, **options: Any) -> "Experiment":
+def load_experiment(
+    context: typer.Context, name: str | None = None, methods: list[str] | None = None
+) -> "Experiment":
+    """Each of the command's options that is named as a key of an experiment overrides that key."""
     from synergy.shipped import experiment_file
-    from synergy_core.learning.experiment import read_experiment
+    from synergy_core.learning.experiment import Experiment, read_experiment
 
-    return read_experiment(None if name is None else experiment_file(name), options)
+    options = {key: context.params.get(key) for key in Experiment.model_fields}
+    file = None if name is None else experiment_file(name)
+    return read_experiment(file, options | {"methods": methods})
 
 
 def load_data(data: Path, also: list[Path] | None, experiment: "Experiment") -> "Dataset":
@@ -96,13 +101,12 @@ def origin(*data: Path, credit: str = "") -> "Origin":
 
 
 def workers(jobs: int | None, scheduler: str | None) -> "Workers":
-    from rich.progress import Progress
+    from rich.progress import track
 
     from synergy import terminal
     from synergy_core.learning.workers import Workers
 
-    def progress(results: Iterable[Any], title: str, total: int) -> Iterator[Any]:
-        with Progress(console=terminal.messages, transient=True) as bar:
-            yield from bar.track(results, total, description=title)
+    def progress(results: Iterable[Any], title: str, total: int) -> Iterable[Any]:
+        return track(results, title, total, console=terminal.messages, transient=True)
 
     return Workers(jobs or -1, scheduler, progress)

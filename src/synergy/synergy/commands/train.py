@@ -13,12 +13,16 @@ from synergy.commands.options import JsonOption, Side
 from synergy_core.errors import InputError
 
 if TYPE_CHECKING:
+    from synergy_core import body
+    from synergy_core.learning.comparison import Comparison
     from synergy_core.learning.dataset import Dataset
     from synergy_core.learning.experiment import Experiment
     from synergy_core.learning.training import Origin, Trained
+    from synergy_core.learning.workers import Workers
 
 
 def train(
+    context: typer.Context,
     data: learning.DataArgument,
     out: Annotated[Path, typer.Option(help="The model folder to make.")],
     experiment: learning.ExperimentOption = None,
@@ -67,17 +71,7 @@ def train(
         raise InputError("--side and --mirror are for personalising, with --from MODEL")
     if start is not None and (experiment or method or task or protocol or folds or splits or also):
         raise InputError("--from keeps the model's own method and task, and leaves nobody out")
-    plan = learning.load_experiment(
-        experiment,
-        methods=method and [method],
-        task=task,
-        protocol=protocol,
-        steps=steps,
-        seed=seed,
-        splits=splits,
-        activity=activity,
-        same_person=same_person,
-    )
+    plan = learning.load_experiment(context, experiment, [method] if method else None)
     dataset = learning.load_data(data, also, plan)
     learning.require_training()
     origin = learning.origin(data, *also or [], credit=credit)
@@ -85,30 +79,11 @@ def train(
     comparison = None
     if start is not None:
         trained = _personalise(start, dataset, side, mirror, plan, origin)
-        terminal.say(
-            f"Personalised on {60 * trained.card.training.minutes:.0f} s of walking, taking "
-            f"{', '.join(dataset.people)} as the one wearer. Sitting and standing were left out."
-        )
+    elif evaluate:
+        workers = learning.workers(jobs, scheduler)
+        trained, comparison = _train_and_evaluate(dataset, plan, origin, folds, workers)
     else:
-        from synergy_core.learning import evaluation, training
-
-        recipe = training.recipes(plan)[0]
-        if evaluate and len(dataset.people) < 2:
-            raise InputError(
-                f"{data}: leaving one person out takes two; add one, or use --no-evaluate"
-            )
-        if evaluate:
-            with tempfile.TemporaryDirectory() as scratch:
-                place, workers = folds or Path(scratch), learning.workers(jobs, scheduler)
-                comparison = evaluation.evaluate(
-                    dataset, [recipe], place, plan.splits, workers, origin
-                )
-        with _progress(recipe.steps) as advance:
-            trained = training.train(
-                recipe, training.tracks_for(dataset, [recipe]), origin, advance
-            )
-        accuracy = comparison and comparison.accuracy(recipe.label)
-        trained = trained._replace(card=trained.card.model_copy(update={"unseen_people": accuracy}))
+        trained = _train(dataset, plan, origin)
     trained.save(out)
 
     if as_json:
@@ -124,6 +99,33 @@ def train(
     print(f"Model: {out}{remark}")
 
 
+def _train(dataset: "Dataset", plan: "Experiment", origin: "Origin") -> "Trained":
+    from synergy_core.learning import training
+
+    recipe = training.recipes(plan)[0]
+    with _progress(recipe.steps) as advance:
+        return training.train(recipe, training.tracks_for(dataset, [recipe]), origin, advance)
+
+
+def _train_and_evaluate(
+    dataset: "Dataset", plan: "Experiment", origin: "Origin", folds: Path | None, workers: "Workers"
+) -> tuple["Trained", "Comparison"]:
+    from synergy_core.learning import training
+    from synergy_core.learning.dataset import TooFewPeopleError
+    from synergy_core.learning.evaluation import Evaluation
+
+    recipe = training.recipes(plan)[0]
+    with tempfile.TemporaryDirectory() as scratch:
+        try:
+            evaluation = Evaluation(dataset, [recipe], folds or Path(scratch), plan.splits)
+        except TooFewPeopleError as error:
+            raise InputError(f"{error}. Add people, or use --no-evaluate") from None
+        comparison = evaluation.run(workers, origin)
+    with _progress(recipe.steps) as advance:
+        trained = training.train(recipe, evaluation.tracks, origin, advance)
+    return trained.noting(unseen_people=comparison.accuracy(recipe.label)), comparison
+
+
 def _personalise(
     model: str,
     dataset: "Dataset",
@@ -132,22 +134,20 @@ def _personalise(
     plan: "Experiment",
     origin: "Origin",
 ) -> "Trained":
+    from synergy import terminal
     from synergy.shipped import model_folder
     from synergy_core.learning.personalising import STEPS, personalise
 
-    recordings, steps = [recording for _, recording, _ in dataset.entries()], plan.steps or STEPS
+    base, recordings = model_folder(model), [recording for _, recording, _ in dataset.entries()]
+    leg: body.Side | None = side.value if side else None
+    steps = plan.steps or STEPS
     with _progress(steps) as advance:
-        base = model_folder(model)
-        return personalise(
-            base,
-            recordings,
-            side.value if side else None,
-            mirror,
-            origin,
-            steps,
-            plan.seed,
-            advance,
-        )
+        trained = personalise(base, recordings, leg, mirror, origin, steps, plan.seed, advance)
+    terminal.say(
+        f"Personalised on {60 * trained.card.training.minutes:.0f} s of walking, taking "
+        f"{', '.join(dataset.people)} as the one wearer. Sitting and standing were left out."
+    )
+    return trained
 
 
 @contextmanager

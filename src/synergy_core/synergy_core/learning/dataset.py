@@ -26,6 +26,10 @@ _COPIED = 20  # different poses that two people cannot share by chance
 _RECORDING = re.compile(r"\.(amc|bvh|c3d|calc|csv|mat|mot|sto|tsv|xlsx)(\.gz)?$", re.I)
 
 
+class TooFewPeopleError(InputError):
+    """For leaving some of them out."""
+
+
 @dataclass(frozen=True)
 class Dataset:
     source: str
@@ -71,6 +75,19 @@ def load_dataset(
             _claim(recording, person[subject], path, owners)
             people.setdefault(person[subject], []).extend(_unbroken(recording))
     return dataset
+
+
+def split_people(dataset: Dataset, count: int | None) -> list[list[str]]:
+    """The people to leave out in each fold: one, or one of `count` groups."""
+    people = list(dataset.people)
+    if len(people) < (count or 2):
+        raise TooFewPeopleError(
+            f"{dataset.source}: {f'{count} splits take' if count else 'leaving one out takes'} "
+            f"{count or 2} people or more, and it has {len(people)}: {', '.join(people)}. A person "
+            "is a subfolder, a file's name up to its first underscore, or an index's subject"
+        )
+    count = count or len(people)
+    return [people[start::count] for start in range(count)]
 
 
 def _claim(

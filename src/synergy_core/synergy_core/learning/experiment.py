@@ -22,7 +22,7 @@ class Experiment(Schema):
     task: TaskName = "interlimb"
     protocol: Protocol = "deployable"
     methods: list[str] = []
-    """None means all that the protocol has."""
+    """If empty, all that the protocol has."""
     steps: Annotated[int, Field(ge=1, le=10**6)] | None = None
     """In place of each method's own number of training steps."""
     seed: Annotated[int, Field(ge=0, lt=2**32)] = 0

@@ -7,11 +7,11 @@ from typing import Any
 from synergy_core.errors import InputError
 from synergy_core.learning.comparison import Comparison, Entry
 from synergy_core.learning.dataset import Dataset
-from synergy_core.learning.evaluation import evaluate
+from synergy_core.learning.evaluation import Evaluation
 from synergy_core.learning.experiment import Experiment
 from synergy_core.learning.methods import METHODS
 from synergy_core.learning.selection import RANKERS, Ranker, Selection, importances
-from synergy_core.learning.training import Origin, recipes, tracks_for
+from synergy_core.learning.training import Origin, recipes
 from synergy_core.learning.workers import Workers
 from synergy_core.schema import unknown
 
@@ -45,16 +45,9 @@ def sweep(
     counts = range(1, (experiment.top or TOP[experiment.task]) + 1)
     selections = [Selection(ranker, top) for ranker in RANKERS for top in counts]
     tried = {selection: replace(selecting, selection=selection) for selection in selections}
-    comparison = evaluate(
-        dataset,
-        [whole, *tried.values()],
-        folder,
-        experiment.splits,
-        workers,
-        origin,
-        f"selection for {method}",
-    )
-    tracks = tracks_for(dataset, [whole])
+    purpose = f"selection for {method}"
+    evaluation = Evaluation(dataset, [whole, *tried.values()], folder, experiment.splits, purpose)
+    comparison, tracks = evaluation.run(workers, origin), evaluation.tracks
     return Sweep(
         method,
         comparison,

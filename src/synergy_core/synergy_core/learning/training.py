@@ -54,6 +54,10 @@ class Trained(NamedTuple):
     card: card.Card
     network: bytes
 
+    def noting(self, **fields: object) -> "Trained":
+        """With more on its card."""
+        return self._replace(card=self.card.model_copy(update=fields))
+
     def save(self, folder: Path) -> None:
         with staged(folder) as scratch:
             scratch.mkdir()

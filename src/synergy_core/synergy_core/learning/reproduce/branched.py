@@ -9,7 +9,7 @@ from scipy.ndimage import uniform_filter1d
 from scipy.signal import welch
 
 from synergy_core.body import SIDES, Array
-from synergy_core.learning.evaluation import split_people
+from synergy_core.learning.dataset import split_people
 from synergy_core.learning.fitting import Plan, Series, Windows, fit, seed_everything
 from synergy_core.learning.method import scaled, scaling
 from synergy_core.learning.methods import branched
