@@ -50,9 +50,8 @@ def test_an_evaluation_has_its_baselines_and_keeps_names_as_text(run, tmp_path):
     assert "&lt;i&gt;$cat$" in page
     rows = list(csv.DictReader((tmp_path / "evaluation" / "results.csv").open()))
     assert {row["person"] for row in rows} == {"ann", "'=bob", "<i>$cat$"}
-    knee = json.loads(run("evaluate data --method blue --json")[1])["methods"]["blue"]["joints"][
-        "knee"
-    ]
+    result = json.loads(run("evaluate data --method blue --json")[1])
+    knee = result["methods"]["blue"]["joints"]["knee"]
     own = [float(row["rmse"]) for row in rows if (row["method"], row["joint"]) == ("blue", "knee")]
     assert knee["rmse"] == pytest.approx(sum(own) / 3)
     assert "in their purpose" in run("select data --out evaluation")[2]
@@ -78,6 +77,7 @@ def test_an_evaluation_has_its_baselines_and_keeps_names_as_text(run, tmp_path):
         ("reproduce liang2022", "needs a folder of recordings"),
         ("reproduce branched-attention-bilstm data", "accelerations need the position of"),
         ("train data/ann_1.csv --out m", "or use --no-evaluate"),
+        ("train data --out m --splits 4", "it has 3: <i>$cat$, =bob, ann"),
         ("train data --out m --mirror", "with --from MODEL"),
         ("train data --out m --from interlimb --mirror", "--mirror needs --side"),
         ("train data --out m --from data", "card.json: no such file"),
@@ -117,10 +117,8 @@ def test_select_sweeps_each_ranker(run):
     result = json.loads(run(words)[1])
     assert [len(scores) for scores in result["importances"].values()] == [12] * 3
     for ranker in ("forest", "pearson", "gain"):
-        assert list(map(len, result["methods"][f"fs-rnn-{ranker}-1"]["selected_features"])) == [
-            1,
-            1,
-        ]
+        selected = result["methods"][f"fs-rnn-{ranker}-1"]["selected_features"]
+        assert list(map(len, selected)) == [1, 1]
 
 
 @pytest.mark.parametrize(

@@ -35,6 +35,23 @@ def test_people_come_from_an_index(folder, name, encoding):
     assert counts(load_dataset(folder / name, activity="walk, climb").people) == {"x": 2}
 
 
+def test_an_index_may_have_a_title_other_names_and_windows_paths(folder):
+    index = "Pilot study\n\nFile name\tParticipant\nkim\\a_b.csv\t01\n07_1.csv\t1\n"
+    (folder / "index.csv").write_text(index)
+    assert counts(load_dataset(folder).people) == {"01": 1, "1": 1}
+    with pytest.raises(InputError, match=r"index\.csv: choosing an activity needs an activity col"):
+        load_dataset(folder, activity="walk")
+
+
+def test_an_evaluation_among_the_recordings_is_nobodys(folder):
+    (folder / "results").mkdir()
+    (folder / "results" / "evaluation.json").write_text("{}")
+    (folder / "results" / "results.csv").write_text("method,rmse\nridge,5\n")
+    assert list(load_dataset(folder).people) == ["07", "08", "kim"]
+    with pytest.raises(InputError, match="results: no recordings"):
+        load_dataset(folder / "results")
+
+
 def test_extra_recordings_belong_to_the_same_people(folder, tmp_path):
     write_recording(tmp_path / "more" / "14_1.csv", person(9, seconds=2))
     dataset = load_dataset(folder, [tmp_path / "more"], same_person=["07,14"])

@@ -1,9 +1,6 @@
 """Recordings, grouped by person."""
 
-import csv
 import hashlib
-import io
-import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -13,7 +10,8 @@ import numpy as np
 
 from synergy_core.body import Array
 from synergy_core.errors import InputError
-from synergy_core.files import about, read_text
+from synergy_core.files import about
+from synergy_core.formats.index import find_index, named_recordings, read_index, subject_named
 from synergy_core.formats.rosbag import is_bag
 from synergy_core.recordings import Recording, read_recording
 
@@ -23,7 +21,6 @@ MIN_SECONDS = 1.0
 EVALUATION_FILE = "evaluation.json"
 
 _COPIED = 20  # different poses that two people cannot share by chance
-_RECORDING = re.compile(r"\.(amc|bvh|c3d|calc|csv|mat|mot|sto|tsv|xlsx)(\.gz)?$", re.I)
 
 
 class TooFewPeopleError(InputError):
@@ -127,58 +124,20 @@ def _unbroken(recording: Recording) -> list[Recording]:
 
 
 def _entries(data: Path, activity: str) -> list[tuple[str, Path]]:
+    """Each recording, after its subject."""
     with about(data):
-        index = data / "index.csv" if data.is_dir() else data
-        if index.exists() and _is_index(index):
-            entries = _from_index(index, activity)
-        elif activity and data.exists():
+        if index := find_index(data):
+            listed = read_index(index, activity.split(",") if activity else ()).listed
+            return [(entry.subject, entry.path) for entry in listed]
+        if activity and data.exists():
             raise InputError("choosing an activity needs an index.csv")
-        elif data.is_dir() and not is_bag(data):
-            entries = _from_names(data)
-        else:
-            entries = [(_subject(data), data)]
+        if not data.is_dir() or is_bag(data):
+            return [(subject_named(data), data)]
+        entries = [
+            (subject, path)
+            for subject, path in named_recordings(data)
+            if not (path.parent / EVALUATION_FILE).exists()  # its results.csv is no recording
+        ]
         if not entries:
-            raise InputError("no recordings" + (f" of {activity!r}" if activity else ""))
-    return entries
-
-
-def _is_index(path: Path) -> bool:
-    if path.name.lower() == "index.csv":
-        return True
-    if path.suffix.lower() not in (".csv", ".tsv", ".txt"):
-        return False
-    return "file" in re.findall(r"\w+", read_text(path).lstrip().partition("\n")[0].lower())
-
-
-def _from_index(index: Path, activity: str) -> list[tuple[str, Path]]:
-    text = read_text(index).lstrip()
-    delimiter = max(",;\t", key=text.partition("\n")[0].count)
-    rows = csv.DictReader(io.StringIO(text), delimiter=delimiter, restval="")
-    rows.fieldnames = [name.strip().lower() for name in rows.fieldnames or []]
-    for column in ["file", "subject"] + ["activity"] * bool(activity):
-        if column not in rows.fieldnames:
-            raise InputError(f"{index}: an index needs a {column!r} column")
-    entries, wanted = [], tuple(word.strip() for word in activity.lower().split(","))
-    for row in rows:
-        file, subject = row["file"].strip(), row["subject"].strip()
-        if file and not subject:
-            raise InputError(f"{index}: {file} has no subject")
-        if file and row.get("activity", "").strip().lower().startswith(wanted):
-            entries.append((subject, index.parent / file))
-    return entries
-
-
-def _from_names(folder: Path) -> list[tuple[str, Path]]:
-    """The subject is the subfolder, if a recording is in one."""
-    entries = []
-    for path in sorted(folder.rglob("*")):
-        parts = path.relative_to(folder).parts
-        readable = is_bag(path) if path.is_dir() else _RECORDING.search(path.name)
-        ours = (path.parent / EVALUATION_FILE).exists()  # its results.csv is no recording
-        if readable and not ours and not any(part.startswith((".", "~$")) for part in parts):
-            entries.append((parts[0] if len(parts) > 1 else _subject(path), path))
-    return entries
-
-
-def _subject(path: Path) -> str:
-    return re.split("[_.]", path.name)[0]
+            raise InputError("no recordings")
+        return entries
