@@ -1,10 +1,8 @@
 """`synergy tune`: human-in-the-loop optimisation of the assistance."""
 
-import shlex
-from contextlib import ExitStack
 from enum import Enum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
@@ -18,9 +16,6 @@ from synergy.commands.options import (
     UnitOption,
 )
 from synergy_core.errors import InputError
-
-if TYPE_CHECKING:
-    from synergy_core.tuning import Study
 
 app = typer.Typer(
     name="tune",
@@ -70,12 +65,11 @@ def start(
     as_json: JsonOption = False,
 ) -> None:
     """Make a study in a new folder."""
-    from synergy import terminal
     from synergy.arguments import Arguments
+    from synergy.commands import tune_output
     from synergy.graph import device_settings, live_model, run_info
     from synergy.parameters import Parameters
     from synergy_core.tuning import Study
-    from synergy_core.tuning.wording import caption, parameter_rows
 
     # What `run` would refuse is better refused before the wearer is waiting.
     arguments = Arguments(side=side.value, model=model)
@@ -92,35 +86,17 @@ def start(
         reference=reference,
         seed=seed,
     )
-    if as_json:
-        terminal.print_json(study.summary())
-        return
-    terminal.print_table(
-        caption(study), ["", "Bounds", "Start", "", ""], parameter_rows(study, None)
-    )
-    print(f"Next: synergy tune next {shlex.quote(str(folder))}")
+    tune_output.show_start(study, as_json)
 
 
 @app.command("next")
 def next_trial(folder: StudyArgument, as_json: JsonOption = False) -> None:
     """Give the parameters to try now. They stay the same until a result is recorded."""
-    from synergy import terminal
+    from synergy.commands import tune_output
     from synergy_core.tuning import Study
-    from synergy_core.tuning.wording import parameter_rows
 
     study = Study(folder)
-    trial = study.next()
-    path = study.params_file(trial)
-    if as_json:
-        terminal.print_json(
-            trial.model_dump(include={"number", "parameters"}) | {"params_file": str(path)}
-        )
-        return
-    terminal.print_table(
-        f"Trial {trial.number}", ["", "Bounds", "Start", "Now", ""], parameter_rows(study, trial)
-    )
-    print(f"Try it: {_run_command(study, path)}")
-    print(f"Then: synergy tune record {shlex.quote(str(folder))} MEASUREMENT")
+    tune_output.show_trial(study, study.next(), as_json)
 
 
 @app.command(context_settings={"ignore_unknown_options": True})  # so that -3.5 is a number
@@ -148,10 +124,9 @@ def record(
     as_json: JsonOption = False,
 ) -> None:
     """Give the waiting trial its result."""
-    from synergy import terminal
+    from synergy.commands import tune_output
     from synergy_core.recordings import Hints
     from synergy_core.tuning import Study
-    from synergy_core.tuning.wording import outcome, verdict
 
     study = Study(folder)
     if measurement is None and failed is not None:
@@ -167,11 +142,7 @@ def record(
         )
     else:
         raise InputError(f"{folder}: give either a measurement or --failed REASON")
-    if as_json:
-        terminal.print_json(done.model_dump() | {"best": study.summary()["best"]})
-        return
-    print(f"Trial {done.number}{' (simulated)' if done.simulated else ''}: {outcome(done)}")
-    print(verdict(study))
+    tune_output.show_result(study, done, as_json)
 
 
 @app.command()
@@ -196,6 +167,7 @@ def simulate(
     """Do the trials on the simulated wearer, in lock step."""
     from synergy import terminal
     from synergy.arguments import Arguments
+    from synergy.commands import tune_output
     from synergy.graph import live_model, run_info
     from synergy_core.features.settings import MountingSettings
     from synergy_core.recordings import Hints
@@ -205,9 +177,8 @@ def simulate(
     from synergy_core.tuning.history import FILE
     from synergy_core.tuning.params import node_settings
     from synergy_core.tuning.simulated import simulate_trials
-    from synergy_core.tuning.wording import outcome
 
-    _check_outputs(folder, out, csv, recording)
+    tune_output.check_files(folder, out, csv, recording)
     hints = Hints.parse(column, unit, rate)
     study = Study(folder) if (folder / FILE).exists() else None
     params = study.history.params if study else {}
@@ -219,14 +190,9 @@ def simulate(
     network = live_model(model, study.history.side if study else "left")
     study = study or Study.start(folder)
     study.use_model(run_info(Arguments(model=model)).model, "hip" not in network.card.outputs)
-    simulate_trials(
-        study,
-        walk,
-        network,
-        trials,
-        lambda trial: terminal.say(f"Simulated trial {trial.number}: {outcome(trial)}"),
-    )
-    _present(study, out, csv, as_json)
+    simulate_trials(study, walk, network, trials, tune_output.show_progress)
+    tune_output.write_files(study, out, csv)
+    tune_output.show_best(study, out, as_json)
 
 
 @app.command()
@@ -237,62 +203,14 @@ def report(
     as_json: JsonOption = False,
 ) -> None:
     """Show the best parameters so far, and plot the study in one self-contained HTML page."""
+    from synergy.commands import tune_output
     from synergy_core.tuning import Study
 
-    _check_outputs(folder, out, csv)
+    tune_output.check_files(folder, out, csv)
     study = Study(folder)
     study.restore()
-    _present(study, out, csv, as_json)
-
-
-def _present(study: "Study", page: Path | None, table: Path | None, as_json: bool) -> None:
-    from synergy import terminal
-    from synergy_core.tuning.study import BEST_FILE
-    from synergy_core.tuning.wording import caption, parameter_rows, verdict
-
-    if page or table:
-        from synergy_core.files import staged
-        from synergy_core.report.tuning import write_report, write_trials
-
-        with ExitStack() as files:  # both or neither
-            for path, write in ((page, write_report), (table, write_trials)):
-                if path:
-                    write(study, files.enter_context(staged(path)))
-    if as_json:
-        terminal.print_json(study.summary() | {"report": page and str(page)})
-        return
-    terminal.print_table(
-        caption(study), ["", "Bounds", "Start", "Best", ""], parameter_rows(study, study.best)
-    )
-    print(verdict(study))
-    if study.best:
-        print(f"Use it: {_run_command(study, study.folder / BEST_FILE)}")
-    if page:
-        print(f"Report: {page}")
-
-
-def _check_outputs(
-    folder: Path, page: Path | None, table: Path | None, recording: Path | None = None
-) -> None:
-    from synergy_core.files import require_different
-    from synergy_core.tuning.history import FILE
-    from synergy_core.tuning.study import BEST_FILE, REFERENCE_FILE
-
-    inputs = [folder, *(folder / name for name in (FILE, BEST_FILE, REFERENCE_FILE)), recording]
-    for output in filter(None, (page, table)):
-        require_different(output, *filter(None, inputs), *folder.glob("trials/*.yaml"))
-        if output.is_dir():
-            raise InputError(f"{output}: this is a folder; name a file")
-    if page and page.suffix.lower() == ".csv":
-        raise InputError(f"{page}: --out writes an HTML page; use --csv for the table")
-    if page and table and page.resolve() == table.resolve():
-        raise InputError(f"{page}: give the page and the table a file each")
-
-
-def _run_command(study: "Study", params_file: Path) -> str:
-    side, model = study.history.side, study.history.model
-    chosen = "" if model == "interlimb" else f"model:={shlex.quote(model)} "
-    return f"synergy run side:={side} {chosen}params_file:={shlex.quote(str(params_file))}"
+    tune_output.write_files(study, out, csv)
+    tune_output.show_best(study, out, as_json)
 
 
 def _bound(text: str) -> tuple[str, tuple[float, float]]:

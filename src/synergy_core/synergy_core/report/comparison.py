@@ -7,6 +7,7 @@ from matplotlib.figure import Figure
 
 from synergy_core.learning.comparison import LEAST_PAIRS, Comparison, Entry
 from synergy_core.learning.scoring import Score
+from synergy_core.report.numbers import p_value
 from synergy_core.report.plotting import (
     BLUE,
     GREY,
@@ -54,16 +55,13 @@ def joint_tables(comparison: Comparison) -> list[Section]:
         columns |= {
             title: [e.mean(joint, name) for e in entries] for title, name in _COLUMNS.items()
         }
-        columns["p"] = [(test := tests.get((e.method, joint))) and _p(test[0]) for e in entries]
+        paired = [tests.get((entry.method, joint)) for entry in entries]
+        columns["p"] = [test and p_value(test.t_test_p) for test in paired]
         filled = {title: cells for title, cells in columns.items() if set(cells) != {None}}
         rows = list(zip(*filled.values(), strict=True))
         last = joint == comparison.task.outputs[-1]
         sections.append(Section(joint.capitalize(), list(filled), rows, note if last else ""))
     return sections
-
-
-def _p(value: float) -> str:
-    return "<0.001" if value < 0.001 else f"{value:.3f}"
 
 
 def _details(comparison: Comparison) -> list[Section]:

@@ -8,6 +8,7 @@ from synergy_core.analysis.gait.comparison import Comparison
 from synergy_core.analysis.gait.group import GroupAssessment
 from synergy_core.analysis.gait.measures import MEASURES, Spread
 from synergy_core.analysis.gait.reference import Reference
+from synergy_core.report.numbers import p_value
 
 ABSENT = "\N{EN DASH}"
 ASYMMETRY, INTERVAL = "Asymmetry (%)", "95 % interval"
@@ -85,8 +86,8 @@ def contrasts(result: GroupAssessment) -> list[Grid]:
                 _signed(found.difference, name),
                 " to ".join(_signed(bound, name) for bound in found.ci95),
                 f"{found.hedges_g:+.2f}",
-                _p(found.p),
-                _p(contrast.p_holm),
+                p_value(found.p),
+                p_value(contrast.p_holm),
             ]
         )
     return list(grids.values())
@@ -99,7 +100,7 @@ def regressions(result: GroupAssessment) -> list[Grid]:
         for outcome, fit in found.items():
             label, r2 = MEASURES[outcome].label, f"{fit.adjusted_r2:.2f}"
             for name, term in fit.terms.items():
-                cells = [f"{term.beta:+.2f}", _p(term.p), f"{fit.vif[name]:.1f}"]
+                cells = [f"{term.beta:+.2f}", p_value(term.p), f"{fit.vif[name]:.1f}"]
                 rows.append([label, r2, MEASURES[name].label, *cells])
                 label = r2 = ""
             if not fit.terms:
@@ -130,7 +131,3 @@ def norms(reference: Reference) -> dict[str, Spread]:
 
 def _signed(value: float, measure: str) -> str:
     return f"{value:+.{MEASURES[measure].decimals}f}"
-
-
-def _p(value: float) -> str:
-    return "<0.001" if value < 0.001 else f"{value:.3f}"

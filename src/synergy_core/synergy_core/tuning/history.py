@@ -1,10 +1,14 @@
 """The file that holds a study: what was asked, what was tried and how each trial went."""
 
 import json
+import math
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated, Literal
 
+from filelock import FileLock, Timeout
 from pydantic import Field, JsonValue, model_validator
 
 from synergy_core.body import Side
@@ -28,6 +32,9 @@ LABELS: dict[Objective, str] = {
     "higher": "Score",
 }
 
+_RANGES = {"coordination": (0, 180), "similarity": (-1, 1)}
+_PATIENCE = 30.0  # seconds to wait for another command on the same study
+
 
 class Result(Schema):
     score: Annotated[float, Field(ge=-1e100, le=1e100)] | None = None
@@ -38,6 +45,15 @@ class Result(Schema):
     simulated: bool = False
     synthetic: bool = False
     """Whether the movement was generated."""
+
+
+def given_result(objective: Objective, score: float, source: object) -> Result:
+    """A score that was given as a number."""
+    result = Result.checked({"score": float(score)}, source)
+    low, high = _RANGES.get(objective, (-math.inf, math.inf))
+    if not low <= score <= high:
+        raise InputError(f"{source}: a {objective} score is {low} to {high}, not {score:g}")
+    return result
 
 
 class Trial(Result):
@@ -83,6 +99,15 @@ class History(Schema):
         """1 if a higher score is better, and -1 if a lower one is."""
         return 1 if self.objective in ("similarity", "higher") else -1
 
+    @property
+    def best(self) -> Trial | None:
+        scored = [trial for trial in self.trials if trial.score is not None]
+        return max(scored, key=self.merit, default=None)
+
+    def merit(self, trial: Trial) -> float:
+        """Higher is better, whatever the objective. NaN without a score."""
+        return math.nan if trial.score is None else self.sign * trial.score
+
     def save(self, folder: Path) -> None:
         with staged(folder / FILE) as scratch, scratch.open("w", encoding="utf-8") as file:
             file.write(json.dumps(self.model_dump(), indent=1) + "\n")
@@ -95,3 +120,15 @@ def read_history(folder: Path) -> History:
     if not path.is_file():
         raise InputError(f"{folder}: holds no study; {advice}")
     return read_stored(path, History, "a tuning study", advice)
+
+
+@contextmanager
+def locked_history(folder: Path) -> Iterator[History]:
+    """The newest history, for one process at a time. The system frees a dead one's lock."""
+    try:
+        with FileLock(folder / ".lock", timeout=_PATIENCE):
+            yield read_history(folder)
+    except Timeout:
+        raise InputError(f"{folder}: another command is changing this study") from None
+    except OSError as error:
+        raise InputError(f"{folder}: cannot be written: {error.strerror}") from None

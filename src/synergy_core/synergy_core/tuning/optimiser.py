@@ -1,8 +1,10 @@
-"""The next point to try, by Bayesian optimisation in the unit cube."""
+"""The next parameters to try, by Bayesian optimisation."""
 
 import numpy as np
 
 from synergy_core.body import Array
+from synergy_core.tuning.history import History
+from synergy_core.tuning.space import Knob
 
 STEP = 1 / 3  # of a parameter's range; no trial is further than this from the best one so far
 OPENING = 5  # trials before there is enough to fit a model to
@@ -10,8 +12,22 @@ OPENING = 5  # trials before there is enough to fit a model to
 _CURIOSITY = 1.0  # standard deviations; with a wearer waiting, there are few trials to explore in
 
 
+def next_values(history: History, knobs: list[Knob]) -> dict[str, float]:
+    values = {knob.name: knob.within(knob.start) for knob in knobs}
+    if history.best is None:  # nothing new is tried on a wearer until the start has gone well
+        return values
+    free = [knob for knob in knobs if knob.low < knob.high]
+    low, high = np.transpose([(knob.low, knob.high) for knob in free])
+    tried = np.array([[trial.parameters[knob.name] for knob in free] for trial in history.trials])
+    merits = np.array([history.merit(trial) for trial in history.trials])
+    point = propose((tried - low) / (high - low), merits, history.seed)
+    for knob, value in zip(free, (low + point * (high - low)).tolist(), strict=True):
+        values[knob.name] = knob.within(round(value, 3) + 0.0)  # never -0.0
+    return values
+
+
 def propose(points: Array, merits: Array, seed: int) -> Array:
-    """`points` is (trials, parameters). `merits` are to be maximised; NaN marks a failed trial.
+    """`points` (trials, parameters) are in the unit cube. Higher `merits` win; NaN is a failure.
 
     The answer depends on the arguments alone, so a resumed study goes on as if never stopped.
     """

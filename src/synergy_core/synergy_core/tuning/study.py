@@ -5,9 +5,6 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-from filelock import FileLock, Timeout
-
 from synergy_core.body import Side
 from synergy_core.errors import InputError
 from synergy_core.files import require_new_folder, staged, write_text
@@ -19,9 +16,11 @@ from synergy_core.tuning.history import (
     Objective,
     Result,
     Trial,
+    given_result,
+    locked_history,
     read_history,
 )
-from synergy_core.tuning.optimiser import propose
+from synergy_core.tuning.optimiser import next_values
 from synergy_core.tuning.params import Params, read_params
 from synergy_core.tuning.space import (
     Subject,
@@ -38,8 +37,11 @@ if TYPE_CHECKING:
 REFERENCE_FILE = "reference.json"
 BEST_FILE = "best.yaml"
 
-_SCORES = {"coordination": (0, 180), "similarity": (-1, 1)}
-_PATIENCE = 30.0  # seconds to wait for another command on the same study
+
+def own_files(folder: Path) -> list[Path]:
+    """What a study keeps in its folder, or may come to."""
+    named = [folder / name for name in (FILE, BEST_FILE, REFERENCE_FILE)]
+    return [*named, *folder.glob("trials/*.yaml")]
 
 
 class Study:
@@ -94,8 +96,7 @@ class Study:
     @property
     def best(self) -> Trial | None:
         """The trial with the best score, whose parameters are in `best.yaml`."""
-        scored = [trial for trial in self.trials if trial.score is not None]
-        return max(scored, key=self._merit, default=None)
+        return self.history.best
 
     @property
     def simulated(self) -> bool:
@@ -107,7 +108,8 @@ class Study:
             if not self.trials or not self.trials[-1].waiting:
                 if len(self.trials) == MAX_TRIALS:
                     raise InputError(f"{self.folder}: a study holds at most {MAX_TRIALS} trials")
-                trial = Trial(number=len(self.trials) + 1, parameters=self._proposal())
+                values = next_values(self.history, self.knobs)
+                trial = Trial(number=len(self.trials) + 1, parameters=values)
                 self._save(trials=[*self.trials, trial])
             trial = self.trials[-1]
             self._write_params(self.params_file(trial), trial, f"Trial {trial.number}.")
@@ -134,7 +136,7 @@ class Study:
         if (envelopes or cycles or speed) and not (is_file and objective == "similarity"):
             raise InputError(f"{measurement}: envelopes, cycles and speed are for an EMG file")
         if not isinstance(measurement, Path | str):
-            return self.conclude(number, self._given(measurement))
+            return self.conclude(number, given_result(objective, measurement, self.folder))
         if not self.reference.exists():
             raise InputError(
                 f"{measurement}: not a number, and {self.folder} has no reference to score files by"
@@ -206,44 +208,11 @@ class Study:
             )
         return self.trials[-1]
 
-    def _given(self, score: float) -> Result:
-        objective = self.history.objective
-        result = Result.checked({"score": float(score)}, self.folder)
-        low, high = _SCORES.get(objective, (-np.inf, np.inf))
-        if not low <= score <= high:
-            raise InputError(
-                f"{self.folder}: a {objective} score is {low} to {high}, not {score:g}"
-            )
-        return result
-
-    def _merit(self, trial: Trial) -> float:
-        return np.nan if trial.score is None else self.history.sign * trial.score
-
-    def _proposal(self) -> dict[str, float]:
-        values = {knob.name: knob.within(knob.start) for knob in self.knobs}
-        if self.best is None:  # nothing new is tried on a wearer until the start has gone well
-            return values
-        free = [knob for knob in self.knobs if knob.low < knob.high]
-        low, high = np.transpose([(knob.low, knob.high) for knob in free])
-        tried = np.array([[trial.parameters[knob.name] for knob in free] for trial in self.trials])
-        merits = np.array([self._merit(trial) for trial in self.trials])
-        point = propose((tried - low) / (high - low), merits, self.history.seed)
-        for knob, value in zip(free, (low + point * (high - low)).tolist(), strict=True):
-            values[knob.name] = knob.within(round(value, 3) + 0.0)  # never -0.0
-        return values
-
     @contextmanager
     def _editing(self) -> Iterator[None]:
-        """One process at a time, on the newest history. The system frees a dead one's lock."""
-        try:
-            with FileLock(self.folder / ".lock", timeout=_PATIENCE):
-                self.history = read_history(self.folder)
-                yield
-                self._write_best()
-        except Timeout:
-            raise InputError(f"{self.folder}: another command is changing this study") from None
-        except OSError as error:
-            raise InputError(f"{self.folder}: cannot be written: {error.strerror}") from None
+        with locked_history(self.folder) as self.history:
+            yield
+            self._write_best()
 
     def _save(self, **changes: object) -> None:
         history = self.history.model_copy(update=changes)
