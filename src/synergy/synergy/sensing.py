@@ -164,7 +164,8 @@ def _neuron(arguments: Arguments, parameters: Parameters, inputs: list[str]) -> 
         parameters.forget_mounting()
         address = address or f"tcp://127.0.0.1:{_free_port()}"
         check_loopback(Address.parse(address))
-    wanted = segments_for(inputs + assisted_joints(arguments.side))
+    # A frame's segments are published in this order, and only the model's are in a hurry.
+    wanted = dict.fromkeys(segments_for(inputs) + segments_for(assisted_joints(arguments.side)))
     neuron = parameters.settings(
         "neuron",
         NeuronSettings,
