@@ -18,7 +18,7 @@ from synergy.doctor.signs import Signs
 from synergy.doctor.trial import harmless
 from synergy.graph import live_graph
 from synergy.parameters import Parameters
-from synergy.sensing import serial_ports
+from synergy.sensing.serial_imus import serial_ports
 from synergy_core import scheduling
 from synergy_core.devices.hardware import HardwareSettings
 from synergy_core.devices.neuron import bones

@@ -9,7 +9,8 @@ from synergy.arguments import Arguments
 from synergy.node import Node
 from synergy.parameters import Parameters
 from synergy.robot import Robot, RobotSettings, describe_robot
-from synergy.sensing import plan_sensing, require_segments, source_name
+from synergy.sensing import plan_sensing, source_name
+from synergy.sensing.plan import require_segments
 from synergy.shipped import model_folder, share
 from synergy_core import topics
 from synergy_core.analysis.figures import caption

@@ -13,7 +13,7 @@ from synergy.doctor.signs import Signs, check_gravity
 from synergy.errors import RunError
 from synergy.graph import Graph, device_settings, live_graph
 from synergy.parameters import Parameters
-from synergy.sensing import serial_ports
+from synergy.sensing.serial_imus import serial_ports
 from synergy.shipped import model_folder
 from synergy_core.body import assisted_joints, segments_for
 from synergy_core.devices.hardware import DRIVES, HardwareSettings
