@@ -21,6 +21,7 @@ def make_bvh(
     order="ZYX",
     scale=1.0,
     heading=30.0,
+    turning=40.0,
     z_up=False,
     splay=0.0,
     positions=False,
@@ -45,7 +46,7 @@ def make_bvh(
         lines.extend([f"{kind} {name}", "{", "OFFSET {} {} {}".format(*offset)])
         lines.append(f"CHANNELS {len(channels)} {' '.join(channels)}")
 
-    root = about("y", heading + 40 * time) * about("x", -pelvis)
+    root = about("y", heading + turning * time) * about("x", -pelvis)
     joint("ROOT", "Hips", (0, 90, 0), about("x", 90) * root if z_up else root)
     for side, sign in (("left", 1), ("right", -1)):
         hip, knee, ankle = (

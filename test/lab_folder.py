@@ -30,7 +30,7 @@ def _bvh(path, pace=1.0, size=1.0):
     walk = synthetic_walk(10)
     angles = dict(zip(JOINTS, size * np.degrees(walk.angles(JOINTS)).T, strict=True))
     pelvis = np.degrees(walk.angles(["pelvis"]))[:, 0]
-    path.write_text(make_bvh(movement=(walk.time / pace, pelvis, angles)))
+    path.write_text(make_bvh(turning=0, movement=(walk.time / pace, pelvis, angles)))
 
 
 def _walks(folder):
@@ -42,8 +42,12 @@ def _walks(folder):
     points = {f"{name}Angles": np.outer(angle, [1, 0.1, 0.1]) for name, angle in flexion.items()}
     channels = {f"Left {muscle}": row for muscle, row in zip(emg_maker.MUSCLES, emg, strict=True)}
     events = [("Left", "Foot Strike", moment) for moment in contacts]
-    for name in ("walk", "trial", "trial1", "trial2", "patient"):
+    for name in ("walk", "trial1", "trial2", "patient"):
         lab_files.write_c3d(folder / f"{name}.c3d", points, channels, events)
+    lab_files.write_c3d(folder / "trial.c3d", lab_files.markers(), events=events[:2])
+    load = 700 * (np.sin(2 * np.pi * lab_files.TIME) < 0)
+    forces = lab_files.rows(lab_files.TIME, load, delimiter="\t")
+    (folder / "grf.mot").write_text(f"endheader\ntime\tground_force_l_vy\n{forces}")
 
     book = openpyxl.Workbook()
     for row in [("time_s", "HipL", "KneeL"), *zip(time[::10], hip, -knee, strict=True)]:
