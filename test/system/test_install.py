@@ -12,6 +12,7 @@ import pytest
 
 from manual import blocks
 from support import ROOT
+from synergy.bench.walk_file import write_walk
 
 
 def call(*command, **options):
@@ -78,6 +79,10 @@ def test_make_demo_sets_up_a_clone_and_the_readme_goes_on_from_there(project):
     fresh = fresh_environment()
     output = call("make", "demo", f"PYTHON={sys.executable}", cwd=project, env=fresh)
     assert Path(re.search("Report: (.*)", output)[1]).stat().st_size > 10_000
+    write_walk(project / "my walk.bvh", seconds=6, rate=60)
+    output = call("make", "demo", "RECORDING=my walk.bvh", cwd=project, env=fresh)
+    assert "my walk.bvh" in output
+    assert "Installing" not in output
     script = ". .venv/bin/activate && command -v synergy"
     assert call("bash", "-c", script, cwd=project, env=fresh) == f"{project}/.venv/bin/synergy\n"
 
