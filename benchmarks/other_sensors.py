@@ -12,8 +12,9 @@ from synergy.shipped import model_folder
 from synergy_core.body import SIDES
 from synergy_core.learning.dataset import load_dataset
 from synergy_core.learning.experiment import Experiment
+from synergy_core.learning.recipe import recipes
 from synergy_core.learning.scoring import judge
-from synergy_core.learning.training import Origin, recipes, tracks_for, train
+from synergy_core.learning.training import Origin, tracks_for, train
 from synergy_core.recordings import read_recording
 from synergy_core.runtime.model import Model
 

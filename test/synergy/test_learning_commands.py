@@ -9,7 +9,7 @@ pytest.importorskip("torch", reason="the train extra is not installed")
 from support import GAIT, ROOT, free_port, needs_data
 from synergy.cli import main
 from synergy_core.learning.experiment import read_experiment
-from synergy_core.learning.training import recipes
+from synergy_core.learning.recipe import recipes
 from walk_maker import write_people
 
 

@@ -16,11 +16,12 @@ from synergy_core.learning.evaluation import evaluate
 from synergy_core.learning.examples import Examples, Variety
 from synergy_core.learning.experiment import Experiment
 from synergy_core.learning.personalising import personalise
+from synergy_core.learning.recipe import recipes
 from synergy_core.learning.scoring import Judgement, Score, Trace, judge
 from synergy_core.learning.selection import RANKERS, importances
 from synergy_core.learning.task import Task
 from synergy_core.learning.tracks import make_tracks
-from synergy_core.learning.training import Origin, recipes, tracks_for, train
+from synergy_core.learning.training import Origin, tracks_for, train
 from synergy_core.learning.walks import mirrored
 from synergy_core.learning.workers import Workers
 from synergy_core.recordings import Recording

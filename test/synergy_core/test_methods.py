@@ -13,11 +13,12 @@ import torch
 from synergy_core.errors import InputError
 from synergy_core.learning.dataset import Dataset
 from synergy_core.learning.experiment import Experiment
-from synergy_core.learning.method import scaled
 from synergy_core.learning.methods import METHODS
+from synergy_core.learning.recipe import recipes
+from synergy_core.learning.scaling import scaled
 from synergy_core.learning.task import features_of
 from synergy_core.learning.tracks import make_tracks
-from synergy_core.learning.training import Origin, export, plan, recipes, tracks_for
+from synergy_core.learning.training import Origin, export, plan, tracks_for
 from synergy_core.runtime.card import input_signals
 from synergy_core.runtime.model import Model
 from synergy_core.runtime.offline import predict, stream_features

@@ -3,7 +3,7 @@ import csv
 import numpy as np
 import pytest
 
-from synergy_core.report.table import write_table
+from synergy_core.report.csv_table import write_table
 
 
 def cells(path, delimiter=","):

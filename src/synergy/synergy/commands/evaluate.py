@@ -36,11 +36,12 @@ def evaluate(
     plan = learning.load_experiment(context, experiment, method)
     dataset = learning.load_data(data, also, plan)
     learning.require_training()
-    from synergy_core.learning import evaluation, training
+    from synergy_core.learning import evaluation
+    from synergy_core.learning.recipe import recipes
     from synergy_core.report.comparison import joint_tables, write_comparison
 
     workers, origin = learning.workers(jobs, scheduler), learning.origin(data, *also or [])
-    result = evaluation.evaluate(dataset, training.recipes(plan), out, plan.splits, workers, origin)
+    result = evaluation.evaluate(dataset, recipes(plan), out, plan.splits, workers, origin)
     page = write_comparison(result, out)
     if as_json:
         terminal.print_json(result.summary())

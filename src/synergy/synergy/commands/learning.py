@@ -2,7 +2,8 @@
 
 import shlex
 import sys
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -110,3 +111,15 @@ def workers(jobs: int | None, scheduler: str | None) -> "Workers":
         return track(results, title, total, console=terminal.messages, transient=True)
 
     return Workers(jobs or -1, scheduler, progress)
+
+
+@contextmanager
+def training_progress(steps: int) -> Iterator[Callable[[], None]]:
+    """Gives what to call after each step."""
+    from rich.progress import Progress
+
+    from synergy import terminal
+
+    with Progress(console=terminal.messages, transient=True) as bar:
+        task = bar.add_task("Training", total=steps or None)
+        yield lambda: bar.advance(task)

@@ -1,8 +1,6 @@
 """`synergy train`"""
 
 import tempfile
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -101,9 +99,10 @@ def train(
 
 def _train(dataset: "Dataset", plan: "Experiment", origin: "Origin") -> "Trained":
     from synergy_core.learning import training
+    from synergy_core.learning.recipe import recipes
 
-    recipe = training.recipes(plan)[0]
-    with _progress(recipe.steps) as advance:
+    recipe = recipes(plan)[0]
+    with learning.training_progress(recipe.steps) as advance:
         return training.train(recipe, training.tracks_for(dataset, [recipe]), origin, advance)
 
 
@@ -113,15 +112,16 @@ def _train_and_evaluate(
     from synergy_core.learning import training
     from synergy_core.learning.dataset import TooFewPeopleError
     from synergy_core.learning.evaluation import Evaluation
+    from synergy_core.learning.recipe import recipes
 
-    recipe = training.recipes(plan)[0]
+    recipe = recipes(plan)[0]
     with tempfile.TemporaryDirectory() as scratch:
         try:
             evaluation = Evaluation(dataset, [recipe], folds or Path(scratch), plan.splits)
         except TooFewPeopleError as error:
             raise InputError(f"{error}. Add people, or use --no-evaluate") from None
         comparison = evaluation.run(workers, origin)
-    with _progress(recipe.steps) as advance:
+    with learning.training_progress(recipe.steps) as advance:
         trained = training.train(recipe, evaluation.tracks, origin, advance)
     return trained.noting(unseen_people=comparison.accuracy(recipe.label)), comparison
 
@@ -141,21 +141,10 @@ def _personalise(
     base, recordings = model_folder(model), [recording for _, recording, _ in dataset.entries()]
     leg: body.Side | None = side.value if side else None
     steps = plan.steps or STEPS
-    with _progress(steps) as advance:
+    with learning.training_progress(steps) as advance:
         trained = personalise(base, recordings, leg, mirror, origin, steps, plan.seed, advance)
     terminal.say(
         f"Personalised on {60 * trained.card.training.minutes:.0f} s of walking, taking "
         f"{', '.join(dataset.people)} as the one wearer. Sitting and standing were left out."
     )
     return trained
-
-
-@contextmanager
-def _progress(steps: int) -> Iterator[Callable[[], None]]:
-    from rich.progress import Progress
-
-    from synergy import terminal
-
-    with Progress(console=terminal.messages, transient=True) as bar:
-        task = bar.add_task("Training", total=steps or None)
-        yield lambda: bar.advance(task)

@@ -11,10 +11,11 @@ from synergy_core.learning.comparison import Comparison, Entry
 from synergy_core.learning.dataset import Dataset, split_people
 from synergy_core.learning.folds import FoldFolder, Setup
 from synergy_core.learning.methods import METHODS
+from synergy_core.learning.recipe import Recipe
 from synergy_core.learning.scoring import Judgement, judge
 from synergy_core.learning.task import RATE, Task
 from synergy_core.learning.tracks import Track
-from synergy_core.learning.training import Origin, Recipe, Trained, tracks_for, train
+from synergy_core.learning.training import Origin, Trained, tracks_for, train
 from synergy_core.learning.workers import Workers
 from synergy_core.runtime.model import Model
 

@@ -10,8 +10,9 @@ from synergy_core.learning.dataset import Dataset
 from synergy_core.learning.evaluation import Evaluation
 from synergy_core.learning.experiment import Experiment
 from synergy_core.learning.methods import METHODS
+from synergy_core.learning.recipe import recipes
 from synergy_core.learning.selection import RANKERS, Ranker, Selection, importances
-from synergy_core.learning.training import Origin, recipes
+from synergy_core.learning.training import Origin
 from synergy_core.learning.workers import Workers
 from synergy_core.schema import unknown
 

@@ -7,6 +7,7 @@ from matplotlib.figure import Figure
 
 from synergy_core.learning.comparison import LEAST_PAIRS, Comparison, Entry
 from synergy_core.learning.scoring import Score
+from synergy_core.report.csv_table import write_table
 from synergy_core.report.numbers import p_value
 from synergy_core.report.plotting import (
     BLUE,
@@ -18,7 +19,6 @@ from synergy_core.report.plotting import (
     with_legend,
 )
 from synergy_core.report.sections import write_results
-from synergy_core.report.table import write_table
 from synergy_core.sections import Cell, Section
 
 _COLUMNS = {"RMSE": "rmse", "MAE": "mae", "r": "r", "R²": "r2", "NRMSE": "nrmse"}

@@ -6,7 +6,7 @@ from synergy_core.analysis.gait.assessment import Assessment
 from synergy_core.analysis.gait.comparison import Comparison
 from synergy_core.analysis.gait.group import GroupAssessment
 from synergy_core.files import write_text
-from synergy_core.report.table import write_table
+from synergy_core.report.csv_table import write_table
 
 Result = Assessment | Comparison | GroupAssessment
 

@@ -8,7 +8,7 @@ from synergy_core.analysis.muscles.group import Group, HeatMap
 from synergy_core.analysis.muscles.trial import Trial
 from synergy_core.body import Array
 from synergy_core.files import require_new_folder, staged
-from synergy_core.report.table import write_table
+from synergy_core.report.csv_table import write_table
 
 Tables = dict[str, tuple[Sequence[str], Iterable[Sequence[object]]]]
 

@@ -4,8 +4,8 @@ from pathlib import Path
 
 from synergy_core.files import write_text
 from synergy_core.report import tuning_plots as plots
+from synergy_core.report.csv_table import write_table
 from synergy_core.report.page import embedded, render
-from synergy_core.report.table import write_table
 from synergy_core.tuning.history import LABELS
 from synergy_core.tuning.study import Study
 from synergy_core.tuning.wording import caption, outcome, parameter_rows, verdict

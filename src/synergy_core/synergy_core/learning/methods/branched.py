@@ -11,8 +11,9 @@ import torch
 from torch import Tensor, nn
 
 from synergy_core.learning.fitting import Plan
-from synergy_core.learning.method import Fitted, Job, Method, fit_windowed
+from synergy_core.learning.method import Fitted, Job, Method
 from synergy_core.learning.task import features_of
+from synergy_core.learning.windowed import fit_windowed
 
 ATTENTION_WINDOW, BASELINE_WINDOW = 25, 15
 

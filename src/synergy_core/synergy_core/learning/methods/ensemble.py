@@ -12,8 +12,9 @@ from torch.nn.functional import pad, smooth_l1_loss
 from synergy_core.body import Array
 from synergy_core.learning.examples import LENGTH, Batch, Examples, Variety
 from synergy_core.learning.fitting import device, one_cycle
-from synergy_core.learning.method import Fitted, Job, Method, scaled, scaling
+from synergy_core.learning.method import Fitted, Job, Method
 from synergy_core.learning.methods.ensemble_network import MEMBERS, WINDOW, Ensemble
+from synergy_core.learning.scaling import scaled, scaling
 from synergy_core.learning.streaming import slide
 from synergy_core.learning.task import POINTS, features_of
 from synergy_core.runtime.card import Scaling

@@ -4,10 +4,11 @@ import numpy as np
 from torch import nn
 
 from synergy_core.body import Array
-from synergy_core.learning.method import Fitted, Job, Method, fit_windowed
+from synergy_core.learning.method import Fitted, Job, Method
 from synergy_core.learning.methods.linear import fit_linear
 from synergy_core.learning.methods.recurrent import Recurrent
 from synergy_core.learning.task import ACCELERATION, SPEED, VALUE, Task, features_of
+from synergy_core.learning.windowed import fit_windowed
 
 HIDDEN = 50
 WINDOW = 30  # the paper gives none

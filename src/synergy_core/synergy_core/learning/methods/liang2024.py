@@ -7,10 +7,11 @@ from functools import partial
 import torch
 from torch import Tensor, nn
 
-from synergy_core.learning.method import Fitted, Job, Method, fit_windowed
+from synergy_core.learning.method import Fitted, Job, Method
 from synergy_core.learning.methods.recurrent import Recurrent
 from synergy_core.learning.selection import Selection
 from synergy_core.learning.task import SPEED, Task, features_of
+from synergy_core.learning.windowed import fit_windowed
 
 WINDOW, HIDDEN = 20, 128
 

@@ -8,8 +8,9 @@ from torch import Tensor, nn
 
 from synergy_core.body import Array
 from synergy_core.learning.fitting import Windows
-from synergy_core.learning.method import Fitted, Job, Method, Table
+from synergy_core.learning.method import Fitted, Job, Method
 from synergy_core.learning.task import SPEED, VALUE, features_of
+from synergy_core.learning.windowed import Table
 
 RIDGE_WINDOW = 30  # ticks
 RIDGE_PENALTY = 0.005  # beside features of unit variance

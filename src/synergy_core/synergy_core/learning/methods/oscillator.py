@@ -11,9 +11,10 @@ from torch.nn.functional import pad
 from torch.nn.utils.rnn import pad_sequence
 
 from synergy_core.body import Array
-from synergy_core.learning.method import Fitted, Job, Method, Table
+from synergy_core.learning.method import Fitted, Job, Method
 from synergy_core.learning.streaming import Streaming
 from synergy_core.learning.task import AHEAD, RATE
+from synergy_core.learning.windowed import Table
 
 HARMONICS = 4
 _STATE = 2 * HARMONICS + 2

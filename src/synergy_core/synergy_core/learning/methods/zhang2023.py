@@ -7,9 +7,10 @@ import torch
 from torch import Tensor, nn
 
 from synergy_core.learning.fitting import Plan
-from synergy_core.learning.method import Fitted, Job, Method, fit_windowed
+from synergy_core.learning.method import Fitted, Job, Method
 from synergy_core.learning.methods.ctrnn import CTRNN, GACTRNN, Modules
 from synergy_core.learning.task import RATE, features_of
+from synergy_core.learning.windowed import fit_windowed
 
 WINDOW = round(RATE)  # the paper's one second
 PLAN = Plan(optimiser=partial(torch.optim.RMSprop, alpha=0.9), learning_rate=1e-2, batch=32)

@@ -11,10 +11,10 @@ from scipy.signal import welch
 from synergy_core.body import SIDES, Array
 from synergy_core.learning.dataset import split_people
 from synergy_core.learning.fitting import Plan, Series, Windows, fit, seed_everything
-from synergy_core.learning.method import scaled, scaling
 from synergy_core.learning.methods import branched
 from synergy_core.learning.reproduce.result import Plot, Reproduction, Setting
 from synergy_core.learning.reproduce.virtual_imus import RATE, signals
+from synergy_core.learning.scaling import scaled, scaling
 from synergy_core.learning.scoring import errors
 from synergy_core.sections import Cell, Section
 

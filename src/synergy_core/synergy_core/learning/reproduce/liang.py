@@ -4,8 +4,9 @@ from scipy import stats
 
 from synergy_core.learning.comparison import LEAST_PAIRS, Comparison
 from synergy_core.learning.evaluation import evaluate
+from synergy_core.learning.recipe import recipes
 from synergy_core.learning.reproduce.result import Reproduction, Setting
-from synergy_core.learning.training import Origin, recipes
+from synergy_core.learning.training import Origin
 from synergy_core.sections import Cell, Section
 
 # RMSE and MAE in degrees, by task and joint: table 5 of 2024, and table 4 of 2022.
