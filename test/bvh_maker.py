@@ -3,6 +3,8 @@
 import numpy as np
 from scipy.spatial.transform import Rotation
 
+from synergy_core.formats.bvh import parse_bvh
+
 RATE = 50
 TIME = np.arange(60) / RATE
 PELVIS = 4 + 2 * np.sin(9 * TIME)
@@ -68,3 +70,9 @@ def make_bvh(
 def assert_known_movement(recording):
     found = np.degrees(recording.angles([*ANGLES, "pelvis"]))
     np.testing.assert_allclose(found, np.column_stack([*ANGLES.values(), PELVIS]), atol=0.001)
+
+
+def all_frames(text):
+    """(frames, channels), as the reader gives them."""
+    bvh = parse_bvh(text)
+    return np.hstack([bvh.opening, *bvh.rest(range(len(bvh.opening)))]).T

@@ -6,6 +6,7 @@ import sys
 import numpy as np
 import pytest
 
+from bvh_maker import all_frames
 from support import synergy
 from synergy.bench.chain import Timeline
 from synergy.bench.lag import lags
@@ -13,7 +14,6 @@ from synergy.bench.measuring import Figure
 from synergy.bench.walk_file import CHANNELS, write_walk
 from synergy.commands.bench import Part, bench
 from synergy_core.errors import InputError
-from synergy_core.formats.bvh import parse_bvh
 from synergy_core.recordings import read_recording
 from synergy_core.recordings.walker import synthetic_walk
 from synergy_core.run_log import RunInfo, RunLog
@@ -59,7 +59,7 @@ def test_periods_without_a_cycle_are_missed_and_jitter_is_not():
 def test_the_generated_file_holds_the_walker(tmp_path):
     path, joints = tmp_path / "walk.bvh", ["left_hip", "left_knee", "right_knee"]
     assert write_walk(path, 6, 50) == 300
-    assert np.vstack(list(parse_bvh(path.read_text()).batches)).shape == (300, CHANNELS)
+    assert all_frames(path.read_text()).shape == (300, CHANNELS)
     error = read_recording(path).angles(joints) - synthetic_walk(6, 50).angles(joints)[:300]
     assert np.degrees(abs(error)).max() < 3  # the sway of the other channels
 

@@ -1,16 +1,19 @@
 import contextlib
 import gzip
 import itertools
+from itertools import product
 
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy.spatial.transform import Rotation
 
 from bvh_maker import ANGLES, PELVIS, RATE, TIME, assert_known_movement, make_bvh
 from synergy_core.errors import InputError
 from synergy_core.files import read_text
 from synergy_core.recordings import read_recording
+from synergy_core.recordings.poses import quaternions
 
 CLEAN = make_bvh()
 
@@ -179,3 +182,12 @@ def test_a_fault_far_into_a_file_is_named(read, long_walk, damaged, cause):
 def test_a_huge_count_of_frames_reserves_no_memory_for_them(read, long_walk):
     with pytest.raises(InputError, match="declares 900000000000 frames but holds 9000"):
         read(long_walk[0].replace("Frames: 9000", "Frames: 900000000000"))
+
+
+def test_quaternions_hold_at_half_turns_too():
+    half_turns = Rotation.from_quat(
+        [[*axis, 0] for axis in product([-1, 0, 1], repeat=3) if any(axis)]
+    )
+    turns = Rotation.concatenate([half_turns, Rotation.identity(), Rotation.random(200, 0)])
+    found = quaternions(tuple(turns.as_matrix().T))
+    np.testing.assert_allclose(np.abs(np.sum(found * turns.as_quat(), axis=1)), 1, atol=1e-14)

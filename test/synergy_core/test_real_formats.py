@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
+from bvh_maker import all_frames
 from support import GAIT, XSENS, needs_data, rms
 from synergy_core.body import JOINTS
 from synergy_core.files import read_text
@@ -152,9 +153,9 @@ def test_noitom_calc(name, rows, position, quaternion):
 
 
 def test_noitom_bvh():
-    bvh = parse_bvh(read_text(FORMATS / "noitom/test.bvh.gz"))
-    arm = next(joint for joint in bvh.joints if joint.name == "LeftArm")
-    frames = np.vstack(list(bvh.batches))
+    text = read_text(FORMATS / "noitom/test.bvh.gz")
+    arm = next(joint for joint in parse_bvh(text).joints if joint.name == "LeftArm")
+    frames = all_frames(text)
     assert (frames.shape, frames[0, 1]) == ((2156, 180), 93.019646)
     assert frames[1000, list(arm.channels.values())] == approx([-34.198238, -33.091969, -52.642525])
 

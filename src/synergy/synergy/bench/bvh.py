@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from pybvh import read_bvh_file
-from threadpoolctl import threadpool_limits
 
 from synergy.bench.measuring import Figure, Job, seconds
 from synergy.bench.walk_file import CHANNELS, write_walk
@@ -22,13 +21,12 @@ def measure(job: Job) -> Iterator[Figure]:
     write_walk(short, 6 * minutes, _RATE)
     _angles(short), read_bvh_file(short)  # whatever is loaded on first use
 
-    with threadpool_limits(1):  # again, for SciPy's reader, which has only now been loaded
-        ours, tenth, theirs = seconds(
-            lambda: _angles(long),
-            lambda: _angles(short),
-            lambda: read_bvh_file(long),
-            rounds=min(job.rounds, 3),
-        )
+    ours, tenth, theirs = seconds(
+        lambda: _angles(long),
+        lambda: _angles(short),
+        lambda: read_bvh_file(long),
+        rounds=min(job.rounds, 3),
+    )
     yield Figure.faster(f"Reading {minutes} min of BVH", ours, "s", theirs, 2)
     yield Figure.within("The same, against a tenth of it", ours, "s", tenth, 11)
 

@@ -1,7 +1,7 @@
 """The syntax of BVH: a tree of joints, then one row of channel values a frame."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, field
 from itertools import chain
@@ -17,6 +17,7 @@ from synergy_core.formats.rows import read_rows
 MAX_JOINTS = 2000
 BATCH = 4096  # frames
 
+_OPENING = 4  # frames, which tell a rest pose from movement
 _START = 4096  # characters within which a file shows that it is BVH
 _BLOCK = 2**18  # characters; few enough to stay in the processor's cache
 _LARGEST = 1e12
@@ -43,9 +44,11 @@ class Bvh:
     frame_time: float
     count: int
     """The frames that the file declares. It may hold more."""
-    batches: Iterator[Array]
-    """(frames, channels), `BATCH` or more in all but the last. A long file's numbers are never held
-    at once, so a fault among them shows only when it is reached."""
+    opening: Array
+    """(channels, frames) of the first frames: `_OPENING` or more, if there are so many."""
+    rest: Callable[[Sequence[int]], Iterator[Array]]
+    """These channels of the other frames, in batches, once. A long file's numbers are never held
+    together, so a fault among them shows only when it is reached."""
 
 
 def is_bvh(text: str) -> bool:
@@ -93,7 +96,8 @@ def _parse(blocks: Iterator[str]) -> Bvh:
     frame_time = _number(motion["step"], "Frame Time")
     width = sum(len(joint.channels) for joint in joints)
     count, rows = int(motion["count"]), chain([head[motion.end() :]], blocks)
-    return Bvh(joints, frame_time, count, _parse_frames(rows, count, width))
+    frames = _Frames(rows, count, width)
+    return Bvh(joints, frame_time, count, frames.read(range(width), _OPENING), frames.batches)
 
 
 def _parse_hierarchy(text: str) -> list[Joint]:
@@ -146,39 +150,47 @@ def _number(word: str, where: str) -> float:
     return value
 
 
-def _parse_frames(blocks: Iterator[str], count: int, width: int) -> Iterator[Array]:
-    waiting, given, done = [], 0, 0
-    for block in blocks:
-        values = read_rows(block, width)
-        if values is None or np.abs(values).max(initial=0) >= _LARGEST:
-            values = _parse_rows("".join([block, *blocks]), done, count, width)
-        waiting.append(values)
-        done += len(values)
-        if done - given >= BATCH:
-            yield np.concatenate(waiting)
-            waiting, given = [], done
-    _require_frames(done, count)
-    if done > given:
-        yield np.concatenate(waiting)
+class _Frames:
+    def __init__(self, blocks: Iterator[str], count: int, width: int) -> None:
+        self._blocks, self._count, self._width, self._done = blocks, count, width, 0
 
+    def batches(self, columns: Sequence[int]) -> Iterator[Array]:
+        while (batch := self.read(columns, BATCH)).shape[1]:
+            yield batch
 
-def _parse_rows(text: str, done: int, count: int, width: int) -> Array:
-    """The rest of the frames in the slow way, which finds the one to blame."""
-    rows = [row for row in text.split("\n") if row and not row.isspace()]
-    last = done + len(rows)
-    _require_frames(last, count)
-    values = []
-    for number, row in enumerate(rows, start=done + 1):
-        words = row.split()
-        if len(words) != width:
-            cause = "the file is cut off: " if number == last and len(words) < width else ""
-            raise InputError(f"{cause}frame {number} has {len(words)} values, not {width}")
-        values.append(np.array([_number(word, f"frame {number}") for word in words]))
-    return np.array(values)
+    def read(self, columns: Sequence[int], least: int) -> Array:
+        """(columns, frames): `least` or more, until the file ends."""
+        parts, enough = [np.empty((len(columns), 0))], self._done + least
+        for block in self._blocks:
+            values = read_rows(block, self._width, columns)
+            if values is None or np.abs(values).max(initial=0) >= _LARGEST:
+                values = self._slowly("".join([block, *self._blocks])).T[list(columns)]
+            parts.append(values)
+            self._done += values.shape[1]
+            if self._done >= enough:
+                break
+        else:
+            self._require_all(self._done)
+        return np.hstack(parts)
 
+    def _slowly(self, text: str) -> Array:
+        """The rest of the frames in the way that finds the one to blame."""
+        rows = [row for row in text.split("\n") if row and not row.isspace()]
+        last, width = self._done + len(rows), self._width
+        self._require_all(last)
+        values = []
+        for number, row in enumerate(rows, start=self._done + 1):
+            words = row.split()
+            if len(words) != width:
+                cause = "the file is cut off: " if number == last and len(words) < width else ""
+                raise InputError(f"{cause}frame {number} has {len(words)} values, not {width}")
+            values.append(np.array([_number(word, f"frame {number}") for word in words]))
+        return np.array(values)
 
-def _require_frames(held: int, count: int) -> None:
-    if held < count:
-        raise InputError(f"the file is cut off: it declares {count} frames but holds {held}")
-    if not held:
-        raise InputError("the file holds no frames")
+    def _require_all(self, held: int) -> None:
+        if held < self._count:
+            raise InputError(
+                f"the file is cut off: it declares {self._count} frames but holds {held}"
+            )
+        if not held:
+            raise InputError("the file holds no frames")

@@ -2,6 +2,7 @@
 
 import re
 import warnings
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -78,9 +79,13 @@ def _as_bvh(asf: Asf, amc: Amc, rate: float) -> Bvh:
 
     parents = {bone.parent for bone in asf.bones.values()}
     ends = [Joint("", joints[name], vectors[name]) for name in joints if name not in parents]
-    frames = np.column_stack(columns)
-    batches = (frames[start : start + BATCH] for start in range(0, len(frames), BATCH))
-    return Bvh([*joints.values(), *ends], 1 / rate, len(frames), batches)
+    channels = np.array(columns)
+    count = channels.shape[1]
+
+    def rest(wanted: Sequence[int]) -> Iterator[Array]:
+        return (channels[wanted, start : start + BATCH] for start in range(BATCH, count, BATCH))
+
+    return Bvh([*joints.values(), *ends], 1 / rate, count, channels[:, :BATCH], rest)
 
 
 def _world_angles(bone: Bone, turns: dict[str, Array], degrees: bool) -> Array:

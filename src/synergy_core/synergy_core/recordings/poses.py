@@ -1,8 +1,10 @@
 """Forward kinematics of a BVH skeleton.
 
 Frames come last in every array, which makes the arithmetic several times faster. A vector is
-(3, frames). A rotation is (3, 3, frames): its x, y and z axes, each a vector in the file's world.
+(3, frames). A rotation is (3, 3, frames): its x, y and z axes, each a vector in the world.
 """
+
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -11,15 +13,30 @@ from synergy_core.errors import InputError
 from synergy_core.formats.bvh import Joint
 from synergy_core.recordings.joint_names import ancestors
 
+Axes = tuple[Array, Array, Array]
+
 
 class Poses:
     """Worked out for just the joints that are asked for."""
 
-    def __init__(self, frames: Array) -> None:
-        self._frames = frames
-        world = np.broadcast_to(np.eye(3)[..., None], (3, 3, len(frames)))
-        self._rotations: dict[Joint | None, Array] = {None: world}
-        self._positions: dict[Joint | None, Array] = {None: np.zeros((3, len(frames)))}
+    def __init__(
+        self, channels: Array, columns: Sequence[int] = (), world: Array | None = None
+    ) -> None:
+        """`channels` are the file's `columns`, or all. `world` holds its axes, to turn it whole."""
+        self._channels = dict(zip(columns or range(len(channels)), channels, strict=True))
+        self.frames: int = channels.shape[1]
+        axes = (np.eye(3) if world is None else world)[..., None].repeat(self.frames, axis=2)
+        self._rotations: dict[Joint | None, Array] = {None: axes}
+        self._positions: dict[Joint | None, Array] = {None: np.zeros((3, self.frames))}
+
+    def columns_used(self) -> list[int]:
+        return sorted(
+            column
+            for kind, joints in (("rotation", self._rotations), ("position", self._positions))
+            for joint in filter(None, joints)
+            for name, column in joint.channels.items()
+            if kind in name
+        )
 
     def rotation(self, joint: Joint | None) -> Array:
         for link in reversed([joint, *ancestors(joint)] if joint else []):
@@ -36,7 +53,9 @@ class Poses:
 
     def in_world(self, joint: Joint | None, vector: Array) -> Array:
         """A vector in the joint's own axes, which may be the same (3,) in every frame."""
-        return np.asarray(np.einsum("ij...,i...->j...", self.rotation(joint), vector))
+        if vector.ndim == 1:
+            return (vector @ self.rotation(joint).reshape(3, -1)).reshape(3, -1)
+        return np.asarray(np.einsum("ijf,if->jf", self.rotation(joint), vector))
 
     def direction(self, start: Joint, end: Joint) -> Array:
         vector = self.position(end) - self.position(start)
@@ -47,21 +66,26 @@ class Poses:
         return np.asarray(self.rotation(start)[..., 0] @ self.direction(start, end)[:, 0])
 
     def _turned(self, rotation: Array, joint: Joint) -> Array:
-        axes = list(rotation)
+        axes = rotation.copy()
         for name, column in joint.channels.items():
             if "rotation" in name:
                 i = "xyz".index(name[0])
-                j, k, (cos, sin) = (i + 1) % 3, (i + 2) % 3, _cos_sin(self._frames[:, column])
-                axes[j], axes[k] = cos * axes[j] + sin * axes[k], cos * axes[k] - sin * axes[j]
-        return np.array(axes)
+                first, second = axes[(i + 1) % 3], axes[(i + 2) % 3]
+                cos, sin = _cos_sin(self._channels[column])
+                moved = sin * first  # in place, since fresh arrays would not be in the cache
+                first *= cos
+                first += sin * second
+                second *= cos
+                second -= moved
+        return axes
 
     def _shift(self, joint: Joint) -> Array:
         columns = {name[0]: c for name, c in joint.channels.items() if "position" in name}
         if not columns:
             return joint.offset
-        shift = np.zeros((3, len(self._frames)))
+        shift = np.zeros((3, self.frames))
         for axis, column in columns.items():
-            shift["xyz".index(axis)] = self._frames[:, column]
+            shift["xyz".index(axis)] = self._channels[column]
         # Position channels replace the offset, unless the program left them at zero.
         return np.where(shift.any(axis=0), shift, joint.offset[:, None])
 
@@ -84,18 +108,22 @@ def unit(vectors: Array, complaint: str) -> Array:
     return np.asarray(vectors / lengths)
 
 
-def quaternions(rotation: Array) -> Array:
-    """(frames, 4), as SciPy would give them after checks that take longer than all else here."""
+def quaternions(rotation: Axes) -> Array:
+    """(frames, 4), of either sign. SciPy's checks would take longer than all else here."""
     (xx, xy, xz), (yx, yy, yz), (zx, zy, zz) = rotation
-    trace = xx + yy + zz
-    # Each row is the quaternion times one of its own parts. The largest is the most exact.
-    multiples = np.array(
-        [
-            [1 + 2 * xx - trace, xy + yx, xz + zx, yz - zy],
-            [xy + yx, 1 + 2 * yy - trace, yz + zy, zx - xz],
-            [xz + zx, yz + zy, 1 + 2 * zz - trace, xy - yx],
-            [yz - zy, zx - xz, xy - yx, 1 + trace],
-        ]
+    rest = 1 - (xx + yy + zz)
+    x_y, x_z, y_z, x_w, y_w, z_w = xy + yx, xz + zx, yz + zy, yz - zy, zx - xz, xy - yx
+    # Each row is the quaternion times one of its own parts, which may be zero. Their sum is far
+    # from zero, once they all point the same way.
+    total = np.array([x_w, y_w, z_w, 2 - rest])
+    rows = (
+        (rest + 2 * xx, x_y, x_z, x_w),
+        (x_y, rest + 2 * yy, y_z, y_w),
+        (x_z, y_z, rest + 2 * zz, z_w),
     )
-    best = multiples[np.argmax([xx, yy, zz, trace], axis=0), :, np.arange(len(trace))]
-    return np.asarray(best / np.sqrt(np.einsum("ij,ij->i", best, best))[:, None])
+    for part, row in enumerate(rows):
+        sign = np.copysign(1.0, total[part])
+        for so_far, term in zip(total, row, strict=True):
+            so_far += sign * term
+    total /= np.sqrt(np.einsum("ij,ij->j", total, total))
+    return total.T

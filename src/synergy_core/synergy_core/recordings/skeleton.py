@@ -4,7 +4,7 @@ Angles use only directions between joints, so neither the length unit nor a spla
 affects them.
 """
 
-from itertools import chain
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -14,12 +14,13 @@ from synergy_core.formats.bvh import Bvh, Joint
 from synergy_core.formats.units import LENGTH
 from synergy_core.recordings.hints import Hints
 from synergy_core.recordings.joint_names import ancestors, find_leg, find_trunk
-from synergy_core.recordings.poses import Poses, cross, quaternions, unit
+from synergy_core.recordings.poses import Axes, Poses, cross, quaternions, unit
 from synergy_core.recordings.recording import Recording, check_timing
 
 Legs = dict[Side, dict[str, Joint]]
 
-_FROM_Y_UP = [2, 0, 1]  # which axes are our x, y and z, in a world whose Y is up
+# A file's X, Y and Z axes in our world.
+_Y_UP, _Z_UP = np.eye(3)[[1, 2, 0]], np.eye(3)
 _MOST_RESERVED = 2**20  # frames, on the word of a header that may be wrong
 
 # BVH states no unit. These are far enough apart that only one gives an adult's leg.
@@ -34,26 +35,24 @@ _HIP_TO_ANKLE = (0.6, 1.1)  # metres
 
 
 def bvh_recording(bvh: Bvh, source: str, hints: Hints) -> Recording:
-    opening = next(bvh.batches)
-    skipped = _rest_frames(bvh.joints, opening)
-    check_timing(np.arange(skipped, len(opening), dtype=np.float64) * bvh.frame_time)
-    opening, legs = opening[skipped:], _legs(bvh.joints)
-    trunk, first = find_trunk(bvh.joints), Poses(opening[:1])
+    skipped = _rest_frames(bvh.joints, bvh.opening)
+    check_timing(np.arange(skipped, bvh.opening.shape[1], dtype=np.float64) * bvh.frame_time)
+    opening, legs = bvh.opening[:, skipped:], _legs(bvh.joints)
+    trunk, first = find_trunk(bvh.joints), Poses(opening[:, :1])
 
     # BVH does not say which way is up. Y is usual; Z if the pelvis starts out nearer to that.
-    _, up_y, up_z = _segment_frames(bvh.joints, legs, trunk, first, first)["pelvis"][2, :, 0]
-    world = [0, 1, 2] if up_z > max(up_y, 0.8) else _FROM_Y_UP
+    _, up_y, up_z = _segment_frames(bvh.joints, legs, trunk, first, first)["pelvis"][2][:, 0]
+    world = _Z_UP if up_z > max(up_y, 0.8) else _Y_UP
     notes: list[str] = []
     scale = _metres(legs, first, hints, notes)
     orientations, positions, frames = _Tracks(bvh.count), _Tracks(bvh.count), 0
-    for batch in chain([opening], bvh.batches):
-        poses = Poses(batch)
+    for poses in _batches(bvh, opening, world):
         for segment, axes in _segment_frames(bvh.joints, legs, trunk, poses, first).items():
-            orientations.put(segment, frames, quaternions(axes[:, world]))
+            orientations.put(segment, frames, quaternions(axes))
         if scale:
             for name, points in _positions(bvh.joints, legs, poses).items():
-                positions.put(name, frames, scale * points[world].T)
-        frames += len(batch)
+                positions.put(name, frames, scale * points.T)
+        frames += poses.frames
     time = np.arange(skipped, skipped + frames, dtype=np.float64) * bvh.frame_time
     check_timing(time)
     return Recording(
@@ -63,6 +62,14 @@ def bvh_recording(bvh: Bvh, source: str, hints: Hints) -> Recording:
         positions=positions.first(frames),
         position_notes=tuple(notes),
     )
+
+
+def _batches(bvh: Bvh, opening: Array, world: Array) -> Iterator[Poses]:
+    """What is asked of the first batch shows which channels to read for the others."""
+    yield (first := Poses(opening, world=world))
+    columns = first.columns_used()
+    for batch in bvh.rest(columns):
+        yield Poses(batch, columns, world)
 
 
 class _Tracks:
@@ -84,10 +91,10 @@ class _Tracks:
         return {name: array[:frames] for name, array in self._arrays.items()}
 
 
-def _rest_frames(joints: list[Joint], frames: Array) -> int:
+def _rest_frames(joints: list[Joint], channels: Array) -> int:
     """How many leading frames are a rest pose: nearly all zeros, then a jump to real movement."""
     columns = [c for j in joints for name, c in j.channels.items() if "rotation" in name]
-    rotations = frames[:4, columns]
+    rotations = channels[columns, :4].T
     for count in (2, 1):  # some converters add an empty frame after their T-pose
         if len(rotations) < count + 2 or not columns:
             continue
@@ -110,7 +117,7 @@ def _legs(joints: list[Joint]) -> Legs:
 
 def _segment_frames(
     joints: list[Joint], legs: Legs, trunk: list[Joint], poses: Poses, first: Poses
-) -> dict[str, Array]:
+) -> dict[str, Axes]:
     """Each segment's rotation. How it sits on its joint is taken from the `first` frame."""
     left_hip, right_hip = legs["left"]["thigh"], legs["right"]["thigh"]
     pelvis = next((j for j in ancestors(left_hip) if j in ancestors(right_hip)), None)
@@ -122,11 +129,11 @@ def _segment_frames(
     left = first.rotation(pelvis)[..., 0] @ first.direction(right_hip, left_hip)[:, 0]
     up = _pelvis_up(trunk, left_hip, legs["left"]["shank"], first)
     forward = unit(cross(hip_line, poses.in_world(pelvis, up)), "the hips are not level")
-    frames = {"pelvis": np.array([forward, hip_line, cross(forward, hip_line)])}
+    frames = {"pelvis": (forward, hip_line, cross(forward, hip_line))}
 
     def add(segment: str, joint: Joint, up: Array) -> None:
         forward = unit(cross(poses.in_world(joint, left), up), f"{joint.name} points sideways")
-        frames[segment] = np.array([forward, cross(up, forward), up])
+        frames[segment] = forward, cross(up, forward), up
 
     if trunk:
         add("chest", trunk[-1], poses.in_world(trunk[-1], up))
@@ -147,7 +154,7 @@ def _segment_frames(
 
 
 def _positions(joints: list[Joint], legs: Legs, poses: Poses) -> dict[str, Array]:
-    """In the file's world and unit: midway between the hips, and the ankles and toes."""
+    """In the file's unit: midway between the hips, and the ankles and toes."""
     points = {"pelvis": np.mean([poses.position(leg["thigh"]) for leg in legs.values()], axis=0)}
     for side, leg in legs.items():
         if "foot" in leg:
