@@ -7,9 +7,7 @@ from synergy.sensing.plan import Sensing
 from synergy.sensing.serial_imus import MAKES, plan_emulated_imus, plan_serial_imus
 from synergy_core import topics
 from synergy_core.body import SEGMENTS
-from synergy_core.devices.imus.settings import (
-    by_segment,
-)
+from synergy_core.devices.imus.settings import by_segment
 from synergy_core.files import about
 from synergy_core.formats.rosbag import is_bag
 from synergy_core.recordings import walker
