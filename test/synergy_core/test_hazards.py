@@ -9,6 +9,7 @@ import pytest
 
 from support import ROOT
 from synergy_core.control.sea import SeaInterface
+from synergy_core.control.spring_watch import SpringWatch
 from synergy_core.simulation.leg import SimulatedLeg
 from synergy_core.simulation.settings import SimulatorSettings
 
@@ -67,6 +68,13 @@ def test_a_motor_weaker_than_its_data_sheet_is_no_broken_spring():
             leg.write = lambda torques: write([0.8 * torque for torque in torques])
 
     assert hold(1500, 25.0, weaken, dry_friction=4)[0].state == "armed"
+
+
+def test_a_restless_torque_hides_no_steady_mismatch():
+    """The motor gives 17 N·m on average and the spring none; 10 + 21 / 4 are allowed."""
+    watch = SpringWatch(inertia=0.1, tolerance=10, top_speed=6, period=0.001)
+    verdicts = [watch.disagrees(sent, 0.0, 0.0, 0.001) for sent in [13.0, 21.0] * 50]
+    assert verdicts[-1]
 
 
 def test_a_motor_wired_backward_is_stopped_before_it_overloads_the_leg():

@@ -90,7 +90,7 @@ class _Joint:
         self._limit = most * settings.powered
         self._motor, self._joint = (EncoderWatch(settings.max_speed[i]) for _ in range(2))
         self._spring = SpringWatch(
-            inertia, settings.max_torque_mismatch[i], settings.max_motor_speed
+            inertia, settings.max_torque_mismatch[i], settings.max_motor_speed, period
         )
         self._driven = False  # real drives ignore their torques until they are armed
         self._closed = 1.0  # the loop's share in the motor's torque

@@ -33,8 +33,9 @@ class SpringWatch:
     The two part when the spring breaks, or when an encoder sticks, slips or has jumped.
     """
 
-    def __init__(self, inertia: float, tolerance: float, top_speed: float) -> None:
+    def __init__(self, inertia: float, tolerance: float, top_speed: float, period: float) -> None:
         self._inertia, self._tolerance, self._top_speed = inertia, tolerance, top_speed
+        self._period = period
         self.forget()
 
     def forget(self) -> None:
@@ -48,8 +49,10 @@ class SpringWatch:
         if not math.isfinite(change + spring) or not 0 < dt <= _LONGEST_STEP:
             return self._unproven > 0
         mismatch = sent - spring - self._inertia * change / dt
-        # A bus delivers a torque up to a cycle later, so the one before may still have been acting.
-        mismatch -= at_most(mismatch, stepped)
+        if dt > 2 * self._period:
+            # A torque may wait for the bus's next frame, and the one before acts until then. To
+            # allow for that in punctual cycles too would hide a small, steady mismatch.
+            mismatch -= at_most(mismatch, stepped)
         if sent * speed > 0 and abs(speed) > 0.8 * self._top_speed:
             # Near its top speed a motor gives anything from none to all of what it is asked for.
             mismatch -= at_most(mismatch, sent)
