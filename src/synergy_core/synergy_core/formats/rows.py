@@ -92,7 +92,8 @@ def _values(codes: Codes, points: Places, decimals: int) -> Array | None:
 
 def _whole(digits: list[Codes]) -> NDArray[np.signedinteger]:
     """The number that these digits spell. Narrow integers are the quickest."""
-    whole = digits[0].astype(np.int32 if len(digits) < 10 else np.int64)
+    kind: type[np.signedinteger] = np.int32 if len(digits) < 10 else np.int64
+    whole = digits[0].astype(kind)
     for digit in digits[1:]:
         whole *= 10
         whole += digit

@@ -82,10 +82,10 @@ def _as_bvh(asf: Asf, amc: Amc, rate: float) -> Bvh:
     channels = np.array(columns)
     count = channels.shape[1]
 
-    def rest(wanted: Sequence[int]) -> Iterator[Array]:
+    def batches(wanted: Sequence[int]) -> Iterator[Array]:
         return (channels[wanted, start : start + BATCH] for start in range(BATCH, count, BATCH))
 
-    return Bvh([*joints.values(), *ends], 1 / rate, count, channels[:, :BATCH], rest)
+    return Bvh([*joints.values(), *ends], 1 / rate, count, channels[:, :BATCH], batches)
 
 
 def _world_angles(bone: Bone, turns: dict[str, Array], degrees: bool) -> Array:
