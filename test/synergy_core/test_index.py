@@ -26,6 +26,25 @@ def test_an_index_as_people_save_it(tmp_path, content):
     assert listed(tmp_path / "list.csv") == [("07", "a/1.c3d"), ("08", "b.c3d")]
 
 
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("subject,file\nMS,a\nS,b", [("MS", "a"), ("S", "b")]),
+        ("subject,file,length\n-,-,s\nMS,a,3", [("MS", "a")]),
+        ("file,subject\n#1.bvh,x\n#gone.bvh,y\nb,z", [("x", "#1.bvh"), ("z", "b")]),
+        ("subject,file\n#1,a\n#2,b", [("#1", "a"), ("#2", "b")]),
+        ("file,subject,notes\na,x,slow; tired\nb,y,ok|good; late", [("x", "a"), ("y", "b")]),
+        ('file,subject,notes\na,x,"fell,\n""twice"""\nb,y,5" heel', [("x", "a"), ("y", "b")]),
+        ("recording,path,subject\nfirst,a,x", [("x", "a")]),
+    ],
+    ids=["initials", "units", "# in a file", "# in subjects", "notes", "line break", "path"],
+)
+def test_free_text_costs_an_index_no_row(tmp_path, text, expected):
+    (tmp_path / "#1.bvh").touch()
+    (tmp_path / "list.csv").write_text(text)
+    assert listed(tmp_path / "list.csv") == expected
+
+
 def test_a_long_index_is_read_to_its_end(tmp_path):
     rows = "".join(f"walk_{n}.c3d,someone,2\n" for n in range(7001))
     (tmp_path / "list.csv").write_text("file,subject,seconds\n" + rows)
@@ -56,6 +75,7 @@ def test_samples_that_say_where_they_came_from_are_no_index(tmp_path, header, ro
         ("name,subject\na,x", [], "an index needs the columns file and subject"),
         ("file,subject\n", [], "no recordings"),
         ("file,subject\na,x\nb,", [], "line 3 has no subject"),
+        ('file,subject,notes\na,x,"one\ntwo"\nb,,', [], "line 4 has no subject"),
         ("file,subject\na,x", ["walk"], "choosing an activity needs an activity column"),
         ("file,subject,activity\na,x,run", ["walk"], "no recordings of 'walk'"),
     ],

@@ -11,7 +11,7 @@ TIME_NAMES = ("time", "t", "timestamp", "time_stamp", "elapsed_time", "seconds")
 COUNTER_NAMES = ("frame", "frames", "frame_number", "sample", "samples", "index", "point")
 
 _NAMES = {
-    "file": "file filename file_name recording path",
+    "file": "file filename file_name path recording",
     "subject": "subject subject_code subject_id subjectid person participant sessionid id",
     "group": "group condition",
     "affected_side": "affected_side affected amputation_side amputated_side paretic_side",

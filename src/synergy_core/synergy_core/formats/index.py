@@ -1,15 +1,17 @@
 """Whose each recording is: as an index table says, or else as the files' names do."""
 
+import os
 import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 from synergy_core.errors import InputError
-from synergy_core.files import about
-from synergy_core.formats.columns import COUNTER_NAMES, Columns, spellings
+from synergy_core.files import about, read_bytes
+from synergy_core.formats.columns import COUNTER_NAMES, Columns
+from synergy_core.formats.index_text import parse_index
 from synergy_core.formats.rosbag import is_bag
-from synergy_core.formats.table import peek_table, read_table
+from synergy_core.formats.table import Table, peek_table, table_text
 
 INDEX = "index.csv"
 
@@ -33,7 +35,7 @@ def find_index(path: Path, renamed: Mapping[str, str] = {}) -> Path | None:
     path = path / INDEX if path.is_dir() else path
     if path.name.lower() == INDEX:
         return path if path.exists() else None
-    table = peek_table(path, spellings("file", renamed))
+    table = peek_table(path, lambda text: _parse(text, path, renamed))
     try:
         return path if table and _lists_files(Columns(table, renamed)) else None
     except InputError:
@@ -45,7 +47,7 @@ def read_index(
 ) -> Index:
     """The rows that name a file; with `activities`, those whose activity starts with one."""
     with about(path):
-        columns = Columns(read_table(path, spellings("file", renamed)), renamed)
+        columns = Columns(_parse(table_text(read_bytes(path)), path, renamed), renamed)
         if not columns.has("file") or not columns.has("subject"):
             raise InputError("an index needs the columns file and subject")
         if activities and not columns.has("activity"):
@@ -86,6 +88,13 @@ def subject_named(path: Path) -> str:
 
 def is_hidden(name: str) -> bool:
     return name.startswith((".", "~$"))  # Excel keeps the latter beside an open workbook
+
+
+def _parse(text: str, index: Path, renamed: Mapping[str, str]) -> Table:
+    def exists(name: str) -> bool:
+        return os.path.exists(beside(index, name))  # noqa: PTH110 (Path's raises at a long comment)
+
+    return parse_index(text, renamed, exists)
 
 
 def _lists_files(columns: Columns) -> bool:

@@ -3,7 +3,7 @@
 import csv
 import re
 from collections import Counter
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -174,7 +174,7 @@ def read_table(path: Path | str, expect: Collection[str] = ()) -> Table:
         return parse_table(table_text(read_bytes(Path(path))), expect)
 
 
-def peek_table(path: Path, expect: Collection[str]) -> Table | None:
+def peek_table(path: Path, parse: Callable[[str], Table]) -> Table | None:
     """The start of a table, to tell what it holds. None if the file is no readable table."""
     if not path.is_file():  # a pipe can be read only once
         return None
@@ -182,7 +182,7 @@ def peek_table(path: Path, expect: Collection[str]) -> Table | None:
         start = read_start(path, _PEEK)
         text = table_text(read_bytes(path) if is_workbook(start) else start)[:_PEEK]
         cut = _PEEK in (len(start), len(text))
-        return parse_table(text.rpartition("\n")[0] if cut else text, expect)
+        return parse(text.rpartition("\n")[0] if cut else text)
     except InputError:
         return None
 
@@ -191,14 +191,16 @@ def table_text(data: bytes) -> str:
     return workbook_text(data) if is_workbook(data) else decode(data)
 
 
-def parse_table(text: str, expect: Collection[str] = ()) -> Table:
+def parse_table(
+    text: str, expect: Collection[str] = (), delimiter: str = "", may_have_units: bool = True
+) -> Table:
     lines = text.split("\n")
-    delimiter = find_delimiter(lines)
+    delimiter = delimiter or find_delimiter(lines)
     head = [_trimmed(cells(_uncommented(line), delimiter)) for line in lines[:HEADER_WITHIN]]
     header = _find_header(head, {_key(name) for name in expect})
     names, start = head[header], header + 1
     units = next((i for i in range(start, len(head)) if head[i]), None)
-    if units is not None and _is_units(head[units]):
+    if may_have_units and units is not None and _is_units(head[units]):
         for column, unit in enumerate(head[units][: len(names)]):
             if unit_named(unit) and not split_unit(names[column])[1]:
                 names[column] += f" ({unit_named(unit)})"

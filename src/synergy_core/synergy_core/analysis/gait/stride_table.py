@@ -17,7 +17,7 @@ from synergy_core.analysis.gait.stride import ANGLES, STANCE, Gait, Stride
 from synergy_core.body import SIDES, Array, Side
 from synergy_core.errors import InputError
 from synergy_core.formats.columns import Columns, side_named, spellings
-from synergy_core.formats.table import Table, peek_table, read_table
+from synergy_core.formats.table import Table, parse_table, peek_table, read_table
 from synergy_core.formats.units import ANGLE, plain
 from synergy_core.recordings import Hints
 
@@ -49,7 +49,7 @@ class _Entry:
 
 
 def is_stride_table(path: Path, hints: Hints) -> bool:
-    if not (table := peek_table(path, _header_names(hints))):
+    if not (table := peek_table(path, lambda text: parse_table(text, _header_names(hints)))):
         return False
     columns = Columns(table, hints.columns)
     try:
