@@ -10,7 +10,7 @@ import pytest
 
 THREADS = """
 import os, threading
-from synergy_core.scheduling import Priority, limit_runaway, move_threads, set_thread
+from synergy_core.scheduling import Priority, limit_runaway, move_threads, set_thread, stepped_down
 
 def start(priority=None):
     ready = threading.Event()
@@ -36,7 +36,7 @@ limit_runaway()
 move_threads(Priority.ORDINARY, Priority.SEA)
 while os.sched_getparam(0).sched_priority and os.times().user < 3:
     pass
-print(*(os.sched_getparam(thread).sched_priority for thread in threads))
+print(*(os.sched_getparam(thread).sched_priority for thread in threads), stepped_down.is_set())
 """
 
 
@@ -59,7 +59,7 @@ def test_a_node_rises_and_falls_whole_and_stays_below_the_torque_loop():
 
 @pytest.mark.skipif(not may_use_real_time(), reason="this user gets no real-time priority")
 def test_a_node_that_never_pauses_steps_down_and_leaves_the_torque_loop_alone():
-    assert priorities(steps=RUNAWAY) == ["0 0 50"]
+    assert priorities(steps=RUNAWAY) == ["0 0 50 True"]
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="the priorities are Linux's")

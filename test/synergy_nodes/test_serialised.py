@@ -13,13 +13,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from rclpy.serialization import deserialize_message, serialize_message
 from rosbags.typesys import Stores, get_typestore
-from sensor_msgs.msg import JointState
+from sensor_msgs.msg import Imu, JointState
 from std_msgs.msg import Header
 from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
 
 from synergy_core.features.extractor import Features
 from synergy_core.trajectory import Trajectory
-from synergy_nodes.messages import read_reference, read_state
+from synergy_nodes.messages import DamagedMessageError, read_imu, read_reference, read_state
 from synergy_nodes.serialised import JointReader, JointWriter, ReferenceReader, ReferenceWriter
 
 JOINTS = ["left_hip", "left_knee"]
@@ -64,10 +64,10 @@ def for_rosbags(value):
 
 
 def as_sent(message, kind):
-    """Twice over, since a reader learns a shape from the first message and trusts it after."""
+    """Thrice over, since a reader learns a shape that comes again, and trusts it after."""
     little = serialize_message(message)
     big = STORE.serialize_cdr(for_rosbags(message), kind, little_endian=False)
-    return little, little, bytes(big)
+    return *[little] * 3, *[bytes(big)] * 3
 
 
 def test_written_features_are_an_ordinary_joint_state():
@@ -107,12 +107,33 @@ def test_a_written_reference_follows_changes_of_its_values_and_times():
 
 def test_a_reader_notices_when_names_of_one_length_change_places():
     reader = JointReader(["a", "b"])
-    for order, expected in (("ab", [1, 2]), ("ba", [2, 1]), ("ab", [1, 2])):
+    for order, expected in [("ab", [1, 2]), ("ba", [2, 1])] * 3:
         data = serialize_message(JointState(name=list(order), effort=[1.0, 2.0]))
         assert reader.state(data).torques == expected
         assert reader.named
-    reader.state(serialize_message(JointState(name=["c", "d"], effort=[1.0, 2.0])))
-    assert not reader.named
+        reader.state(serialize_message(JointState(name=["c", "d"], effort=[1.0, 2.0])))
+        assert not reader.named
+
+
+@pytest.mark.parametrize(
+    ("read", "message", "length"),  # the bytes that are read; rclpy adds some slack
+    [
+        (JointReader(JOINTS).state, JointState(name=JOINTS, effort=[1.0, 2.0]), 84),
+        (
+            ReferenceReader(JOINTS).reference,
+            JointTrajectory(joint_names=JOINTS, points=[JointTrajectoryPoint()]),
+            84,
+        ),
+        (read_imu, Imu(), 252),
+    ],
+)
+def test_a_message_cut_short_anywhere_is_called_damaged(read, message, length):
+    data = serialize_message(message)[:length]
+    for _ in range(3):
+        read(data)
+    for cut in range(length):
+        with pytest.raises(DamagedMessageError):
+            read(data[:cut])
 
 
 @QUICK

@@ -11,6 +11,7 @@ from lifecycle_msgs.msg import Transition
 from lifecycle_msgs.srv import ChangeState
 from rcl_interfaces.srv import SetParameters
 from rclpy.parameter import Parameter
+from rclpy.serialization import serialize_message
 from sensor_msgs.msg import JointState
 from std_srvs.srv import Trigger
 
@@ -63,3 +64,26 @@ def test_the_lifecycle_parameters_and_arming_of_the_sea_node(observer):
         observer.wait(lambda: observer.value("sea", "state") == "stopped")
         assert change("deactivate").success
         assert change("cleanup").success
+
+
+def test_damaged_commands_end_in_damping_and_the_node_can_be_armed_again(observer):
+    options = "-r", f"__ns:=/{observer.namespace}", "-p", "watch_reference:=false"
+    observer.start([sys.executable, "-m", "synergy_nodes.sea", "--ros-args", *options])
+    sound = serialize_message(JointState(name=["left_hip", "left_knee"], effort=[1.0, 0.0]))
+    sent = {"data": sound}
+    commands = observer.node.create_publisher(JointState, "joint_commands", 1)
+    observer.node.create_subscription(
+        JointState, "joint_states", lambda _: commands.publish(sent["data"]), 1
+    )
+    observer.wait(lambda: "sea" in observer.statuses)
+    for label in ("configure", "activate"):
+        observer.call(ChangeState, "sea/change_state", transition=Transition(label=label))
+    observer.wait(lambda: observer.value("sea", "state") == "armed")
+
+    sent["data"] = sound[:48]
+    observer.wait(lambda: observer.value("sea", "state") == "stopped")
+    assert "command stale" in observer.value("sea", "reason")
+    assert int(observer.value("sea", "damaged_messages")) > 0
+
+    sent["data"] = sound
+    observer.wait(lambda: observer.call(Trigger, "arm").success)

@@ -2,7 +2,7 @@
 
 import os
 import signal
-import sys
+import threading
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from enum import IntEnum
@@ -13,6 +13,9 @@ SWITCH = "SYNERGY_REAL_TIME"
 """Set it to `on` to ask. It is no default: on a slow computer the loop would starve the rest."""
 
 _RUNAWAY = 500_000, 5_000_000  # µs of work without a pause, until demoted and until killed
+
+stepped_down = threading.Event()
+"""Set once this process has run away."""
 
 
 class Priority(IntEnum):
@@ -72,7 +75,7 @@ def limit_runaway() -> None:
 def _step_down(*_: object) -> None:
     for priority in set(Priority) - {Priority.TORQUE_LOOP}:
         move_threads(priority, Priority.ORDINARY)
-    print("this node cannot keep up, so it gave up its real-time priority", file=sys.stderr)
+    stepped_down.set()
 
 
 def _set(thread: int, priority: Priority) -> None:

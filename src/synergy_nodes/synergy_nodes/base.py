@@ -17,11 +17,12 @@ from rosgraph_msgs.msg import Clock as ClockMessage
 
 from synergy_core import topics
 from synergy_core.errors import InputError
-from synergy_core.scheduling import Priority, move_threads
+from synergy_core.scheduling import Priority, move_threads, stepped_down
 from synergy_core.schema import Schema
 from synergy_core.stamps import PlayedClock, from_ros
 from synergy_nodes.environment import STARTER
-from synergy_nodes.status import ERROR, Status
+from synergy_nodes.messages import DamagedMessageError
+from synergy_nodes.status import ERROR, OK, WARN, Status
 
 S = TypeVar("S", bound=Schema)
 
@@ -39,7 +40,7 @@ class LoopNode(LifecycleNode, Generic[S]):  # type: ignore[misc]
         super().__init__(name)
         self.phase = "unconfigured"
         self._schema = schema
-        self._failure = ""
+        self._failure, self._damaged = "", 0
         self._undo: list[Callable[[], object]] = []
         self._steady = Clock(clock_type=ClockType.STEADY_TIME)
         self._given: set[str] = set()  # a schema may refuse a default that it would take if given
@@ -90,13 +91,17 @@ class LoopNode(LifecycleNode, Generic[S]):  # type: ignore[misc]
         The callback gets the serialised message.
         """
         subscription = self.create_subscription(
-            kind,
-            topic,
-            lambda m: self.phase == "active" and callback(m),
-            best_effort(depth),
-            raw=True,
+            kind, topic, lambda data: self.deliver(callback, data), best_effort(depth), raw=True
         )
         self.at_cleanup(lambda: self.destroy_subscription(subscription))
+
+    def deliver(self, callback: Callable[[bytes], object], data: bytes) -> object:
+        """A damaged message is counted and dropped. If no others come, that is a silence."""
+        try:
+            return self.phase == "active" and callback(data)
+        except DamagedMessageError:
+            self._damaged += 1
+            return False
 
     def serve(self, kind: type, name: str, callback: Callable[[Any, Any], Any]) -> None:
         service = self.create_service(kind, name, callback)
@@ -117,7 +122,7 @@ class LoopNode(LifecycleNode, Generic[S]):  # type: ignore[misc]
 
     def report(self) -> None:
         if self.phase == "active":
-            status = self.status()
+            status = self._with_remarks(self.status())
         elif self._failure:
             status = Status("failed", self._failure, ERROR)
         else:
@@ -150,6 +155,14 @@ class LoopNode(LifecycleNode, Generic[S]):  # type: ignore[misc]
         if self.phase == "active":
             self.on_deactivate(state)
         return self._enter("finalized", self._release)
+
+    def _with_remarks(self, status: Status) -> Status:
+        if self._damaged:
+            status = replace(status, values={**status.values, "damaged_messages": self._damaged})
+        if stepped_down.is_set() and status.level == OK:
+            reason = "it could not keep up, and gave up its real-time priority"
+            status = replace(status, reason=reason, level=WARN)
+        return status
 
     def _enter(self, phase: str, work: Callable[[], None]) -> TransitionCallbackReturn:
         try:

@@ -11,8 +11,14 @@ from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
 
 from synergy_core.body import Array
 from synergy_core.control.state import LegState
+from synergy_core.errors import InputError
 from synergy_core.stamps import SECOND, from_ros, nanoseconds
 from synergy_core.trajectory import Trajectory
+
+
+class DamagedMessageError(InputError):
+    def __init__(self, kind: type) -> None:
+        super().__init__(f"a message of type {kind.__name__} is damaged")
 
 
 def set_time(field: Time, stamp: int) -> None:
@@ -53,11 +59,14 @@ def fill_imu(
 def read_imu(data: bytes) -> tuple[int, Array, Array | None, Array | None]:
     """The stamp, orientation, acceleration and angular rate of a serialised Imu. Building the whole
     message would cost more than all else that the feature node does."""
-    order = "<" if data[1] & 1 else ">"
-    seconds, nanos, name = struct.unpack_from(order + "iII", data, 4)
-    start = 4 + (12 + name + 7) // 8 * 8  # CDR aligns doubles to 8, after its 4-byte header
-    # Each field, and the first entry of its covariance, which is -1 if the field is absent.
-    values = struct.unpack_from(order + "5d64x4d64x4d", data, start)
+    try:
+        order = "<" if data[1] & 1 else ">"
+        seconds, nanos, name = struct.unpack_from(order + "iII", data, 4)
+        start = 4 + (12 + name + 7) // 8 * 8  # CDR aligns doubles to 8, after its 4-byte header
+        # Each field, and the first entry of its covariance, which is -1 if the field is absent.
+        values = struct.unpack_from(order + "5d64x4d64x4d", data, start)
+    except (IndexError, struct.error):
+        raise DamagedMessageError(Imu) from None
     x, y, z, w, variance = values[:5]
     # Many drivers leave a field at zero without that mark. No worn accelerometer reads zero.
     accelerates = values[12] != -1 and any(values[9:12])

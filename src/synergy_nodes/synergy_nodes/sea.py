@@ -119,7 +119,7 @@ class SeaNode(LoopNode[HardwareSettings]):
 
         def on_message(*taken: Any) -> None:
             message, info = taken if len(taken) == 2 else taken[0]
-            if self.phase == "active" and take(message):
+            if self.deliver(take, message):
                 if number := info.get("publication_sequence_number"):
                     watch.note(number, time.monotonic())
                     self._report_publishers(topic, watch.two(time.monotonic()))

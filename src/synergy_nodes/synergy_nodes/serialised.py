@@ -4,12 +4,13 @@
 """
 
 import math
-from collections.abc import Sequence
-from typing import Any
+from collections import deque
+from collections.abc import Callable, Sequence
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
-from rclpy.serialization import deserialize_message, serialize_message
+from rclpy.serialization import deserialize_message
 from sensor_msgs.msg import JointState
 from trajectory_msgs.msg import JointTrajectory
 
@@ -19,9 +20,19 @@ from synergy_core.features.extractor import Features
 from synergy_core.stamps import SECOND
 from synergy_core.trajectory import Trajectory
 from synergy_nodes.layout import Layout
-from synergy_nodes.messages import joint_message, read_reference, read_state, reference_message
+from synergy_nodes.messages import (
+    DamagedMessageError,
+    joint_message,
+    read_reference,
+    read_state,
+    reference_message,
+)
+
+T = TypeVar("T")
+Numbers = tuple[Any, ...]
 
 _MISSING = -1  # the place of the NaN that ends a reader's numbers
+_SHAPES = 4  # that a reader keeps, since several parts of a robot may share a topic
 
 
 class JointWriter:
@@ -61,27 +72,36 @@ class ReferenceWriter:
         return self._layout.pack(*numbers)
 
 
-class _Reader:
+class _Reader(Generic[T]):
     def __init__(self, kind: type, joints: list[str]) -> None:
         self._kind, self._joints = kind, joints
-        self._layout: Layout | None = None
+        self._shapes: deque[tuple[Layout, Callable[[Numbers], T]]] = deque(maxlen=_SHAPES)
+        self._sizes: deque[int] = deque(maxlen=_SHAPES)
 
-    def _learn(self, numbered: Any) -> None:
-        """Note where the wanted values lie, from a message whose numbers are their places."""
+    def _plainly(self, message: Any) -> T:
         raise NotImplementedError
 
-    def _numbers(self, data: bytes) -> tuple[Any, ...]:
-        numbers = self._layout.unpack(data) if self._layout else None
-        if numbers is None:
+    def _learn(self, numbered: Any) -> Callable[[Numbers], T]:
+        """The quick way to the same result, from a message whose numbers are their places."""
+        raise NotImplementedError
+
+    def _read(self, data: bytes) -> T:
+        for layout, pick in self._shapes:
+            if numbers := layout.unpack(data):
+                return pick((*numbers, math.nan))
+        try:
             message = deserialize_message(data, self._kind)
-            self._layout = layout = Layout(message)
-            self._learn(deserialize_message(layout.numbered(), self._kind))
-            numbers = layout.unpack(serialize_message(message))  # in our byte order
-            assert numbers
-        return (*numbers, math.nan)
+        except (RuntimeError, ValueError, MemoryError):
+            raise DamagedMessageError(self._kind) from None
+        if len(data) not in self._sizes:  # learning pays only for a shape that comes again
+            self._sizes.append(len(data))
+        elif (layout := Layout(message)).unpack(data):
+            numbered = deserialize_message(layout.numbered(), self._kind)
+            self._shapes.appendleft((layout, self._learn(numbered)))
+        return self._plainly(message)
 
 
-class JointReader(_Reader):
+class JointReader(_Reader[tuple[bool, LegState]]):
     """A value that a message lacks is NaN."""
 
     def __init__(self, joints: list[str]) -> None:
@@ -90,35 +110,50 @@ class JointReader(_Reader):
         """Whether the last message named any of the joints."""
 
     def state(self, data: bytes) -> LegState:
-        numbers = self._numbers(data)
-        fields = ([numbers[place] for place in places] for places in self._places)
-        return LegState(numbers[0] * SECOND + numbers[1], *fields)
+        self.named, state = self._read(data)
+        return state
 
     def features(self, data: bytes) -> Features:
         stamp, *values = self.state(data)
         return Features(stamp, *map(np.array, values))
 
-    def _learn(self, numbered: JointState) -> None:
-        self.named = not set(self._joints).isdisjoint(numbered.name)
-        self._places = _places(np.array(read_state(numbered, self._joints)[1:])).tolist()
+    def _plainly(self, message: JointState) -> tuple[bool, LegState]:
+        return not set(self._joints).isdisjoint(message.name), read_state(message, self._joints)
+
+    def _learn(self, numbered: JointState) -> Callable[[Numbers], tuple[bool, LegState]]:
+        named, found = self._plainly(numbered)
+        fields = _places(np.array(found[1:])).tolist()
+
+        def pick(numbers: Numbers) -> tuple[bool, LegState]:
+            values = ([numbers[place] for place in places] for places in fields)
+            return named, LegState(numbers[0] * SECOND + numbers[1], *values)
+
+        return pick
 
 
-class ReferenceReader(_Reader):
+class ReferenceReader(_Reader[Trajectory]):
     def __init__(self, joints: list[str]) -> None:
         super().__init__(JointTrajectory, joints)
 
     def reference(self, data: bytes) -> Trajectory:
-        numbers = self._numbers(data)
-        values = np.array(numbers)
-        times = values[self._seconds] + values[self._nanoseconds] / SECOND
-        return Trajectory(numbers[0] * SECOND + numbers[1], times, *values[self._places])
+        return self._read(data)
 
-    def _learn(self, numbered: JointTrajectory) -> None:
-        found = read_reference(numbered, self._joints)
+    def _plainly(self, message: JointTrajectory) -> Trajectory:
+        return read_reference(message, self._joints)
+
+    def _learn(self, numbered: JointTrajectory) -> Callable[[Numbers], Trajectory]:
+        found = self._plainly(numbered)
         fields = found.positions, found.velocities, found.efforts
-        self._places = _places(np.array([field for field in fields if field is not None]))
-        self._seconds = np.array([p.time_from_start.sec for p in numbered.points], dtype=int)
-        self._nanoseconds = self._seconds + 1
+        places = _places(np.array([field for field in fields if field is not None]))
+        seconds = np.array([p.time_from_start.sec for p in numbered.points], dtype=int)
+        nanoseconds = seconds + 1
+
+        def pick(numbers: Numbers) -> Trajectory:
+            values = np.array(numbers)
+            times = values[seconds] + values[nanoseconds] / SECOND
+            return Trajectory(numbers[0] * SECOND + numbers[1], times, *values[places])
+
+        return pick
 
 
 def _places(numbers: Array) -> NDArray[np.int_]:
