@@ -1,8 +1,9 @@
-"""The view's colours. The curves have those of the run's report."""
+"""The view's colours. Reference and leg have those of the run's report."""
 
-from synergy_core.colours import BLUE, GREY, INK, ORANGE, RED
+from synergy_core.colours import BLUE, INK, ORANGE, RED
 
-REFERENCE, MEASURED, INTENDED, HIP = ORANGE, BLUE, GREY, "#7a5fb0"
+REFERENCE, MEASURED, HIP = ORANGE, BLUE, "#7a5fb0"
+INTENDED = "#c9ced4"  # paler than in a report, so that thin, moving lines show on it
 SKIN, FRAME = "#aab3bf", INK
 TONES = {"good": "#1a7f4b", "warn": "#a86500", "bad": RED, "none": "#66707a"}
 
