@@ -97,6 +97,8 @@ def folds(tmp_path_factory):
 def lab(files, tmp_path, monkeypatch):
     monkeypatch.chdir(shutil.copytree(files, tmp_path / "lab", symlinks=True))
     monkeypatch.setenv("PATH", f"{Path(sys.executable).parent}:{os.environ['PATH']}")
+    # At its info level, Dask prints a traceback whenever Ctrl-C closes a worker's connection.
+    monkeypatch.setenv("DASK_LOGGING__DISTRIBUTED", "warning")
     yield
     if shutil.which("ros2"):
         subprocess.run(["ros2", "daemon", "stop"], capture_output=True, check=True)
