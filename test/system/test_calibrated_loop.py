@@ -40,6 +40,18 @@ def test_emulated_encoders_are_found_as_they_were_built(tmp_path):
 
 
 @pytest.mark.slow
+def test_a_spring_that_nobody_loads_gives_no_profile(tmp_path):
+    words = "hardware:=cubemars", f"params_file:={ROOT}/config/cubemars.yaml", "duration:=6"
+    options = "--load", "knee=5", "--out", tmp_path / "a.yaml"
+    result = synergy("calibrate", *words, f"record:={tmp_path}/bag", *options)
+    assert "With the knee's motor locked" in result.stderr
+    assert "Load it with 5 N·m" in result.stderr
+    assert "the spring shows 0 steady loads, not 1" in result.stderr
+    assert result.returncode
+    assert not (tmp_path / "a.yaml").exists()
+
+
+@pytest.mark.slow
 @needs_data
 def test_real_raw_imus_drive_the_loop_and_replay_to_the_same_references(tmp_path, monkeypatch):
     monkeypatch.syspath_prepend(ROOT / "benchmarks")

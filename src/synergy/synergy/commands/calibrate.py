@@ -1,23 +1,15 @@
 """`synergy calibrate`"""
 
-import math
-import time
-from dataclasses import asdict, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated
 
 import typer
 
 from synergy.commands.options import ColumnOption, JsonOption, RateOption, UnitOption
 from synergy_core.errors import InputError
 
-if TYPE_CHECKING:
-    from synergy.arguments import Arguments
-    from synergy_core.calibration.sources import Calibration
-
 _DEFAULT_OUT = Path("wearer.yaml")
 _JOINTS = ("hip", "knee")
-_STAND, _WALK, _STAND_AGAIN, _EACH_LOAD = 7.0, 15.0, 6.0, 15.0  # seconds
 _MOST_LOADS = 20
 _FOR_FILES = {"params_file", "namespace", "side"}
 
@@ -50,6 +42,8 @@ def calibrate(
     """Stand still, then walk: finds the sensors' mounting and the encoders' zero and direction."""
     from synergy import terminal
     from synergy.arguments import parse_arguments
+    from synergy.commands.calibrate_live import record
+    from synergy.commands.calibrate_output import figures_of, print_tables
     from synergy.parameters import Parameters
     from synergy_core.calibration.sources import calibrate_spring, calibrate_walk
     from synergy_core.devices.actuator import Drive
@@ -89,7 +83,7 @@ def calibrate(
             "--column, --unit and --rate are for a recording, and not a live calibration"
         )
 
-    source = paths[0] if paths else _record(arguments, loads)
+    source = paths[0] if paths else record(arguments, loads)
     hints, files = with_files(hints, source, parameters.files()), ""
     if source.is_dir() and not is_bag(source):
         files = ",".join(f"{segment}={plain(part)}" for segment, part in hints.columns.items())
@@ -107,9 +101,9 @@ def calibrate(
     write_text(out, params_text(profile, "A wearer profile, from `synergy calibrate`."))
     terminal.say(*found.notes)
     if as_json:
-        terminal.print_json({"profile": str(out), "source": str(source)} | _figures(found))
+        terminal.print_json({"profile": str(out), "source": str(source)} | figures_of(found))
     else:
-        _print_tables(found)
+        print_tables(found)
         print(f"Profile: {out}. Give it to `synergy run` as params_file:={out}")
 
 
@@ -141,123 +135,3 @@ def _checked_out(out: Path | None, recordings: list[Path], plain_params: Path | 
     theirs = [f for f in inside if f.suffix != ".yaml" or f.stem in ("metadata", "hints")]
     require_different(out, *recordings, *theirs, *filter(None, [plain_params]))
     return out
-
-
-def _record(arguments: "Arguments", loads: tuple[int, list[float]] | None) -> Path:
-    """Prompt the wearer and record a bag. No controller runs, and the motors get no power."""
-    from synergy import terminal
-    from synergy.graph import live_graph
-    from synergy.live import require_ros
-    from synergy_core.calibration.session import MAX_SECONDS
-    from synergy_core.devices.hardware import DRIVES
-
-    if arguments.mode != "off" and "mode" in arguments.model_fields_set:
-        raise InputError("a calibration never powers the motors; leave out mode:=")
-    if (arguments.duration or 0) > MAX_SECONDS:
-        raise InputError(f"a calibration may last at most {MAX_SECONDS:g} s")
-    drives = arguments.hardware in DRIVES
-    bag = arguments.record or Path("runs", time.strftime("calibration-%Y%m%d-%H%M%S"))
-    changes: dict[str, object] = {"mode": "off", "record": bag}
-    if loads:
-        changes |= {"sensor": "topics", "recording": None, "address": None}
-        cues = _load_cues(*loads, arguments.duration)
-    elif arguments.synthetic and not drives:
-        raise InputError(
-            "say what to calibrate: a bag, a folder of IMU files, or live sensors, as in "
-            "sensor:=xsens params_file:=lab.yaml"
-        )
-    elif arguments.recording or arguments.synthetic:
-        cues = [(0.0, "Playing the walk."), (arguments.duration or MAX_SECONDS - 1, "")]
-    else:
-        cues = _walk_cues(arguments.duration)
-
-    graph = live_graph(arguments.model_copy(update=changes))
-    # On emulated drives, `intent` makes the simulated wearer walk.
-    idle = {"controller", "synergy", "features", *([] if drives else ["sea", "intent"])}
-    nodes = [node for node in graph.nodes if node.name not in idle]
-    # A weak simulated wearer would stand in another pose than its IMUs show.
-    nodes = [
-        replace(node, settings=node.settings.model_copy(update={"strength": 1.0}))
-        if node.name == "sea"
-        else node
-        for node in nodes
-    ]
-    require_ros()
-    from synergy.live.run import run_graph
-
-    if not run_graph(replace(graph, nodes=nodes, notes=[]), cues[-1][0], cues[:-1]):
-        raise typer.Exit(130)
-    terminal.say(f"Recorded {bag}.")
-    return bag
-
-
-def _walk_cues(duration: float | None) -> list[tuple[float, str]]:
-    """The last is the end."""
-    end = duration or _STAND + _WALK + _STAND_AGAIN
-    scale = min(1.0, end / (_STAND + _WALK + _STAND_AGAIN))
-    return [
-        (0.0, "Stand upright and still, with straight knees and the feet side by side."),
-        (scale * _STAND, "\aWalk straight ahead, at least 8 steps. Turn round if you must."),
-        (end - scale * _STAND_AGAIN, "\aStop, and stand as before."),
-        (end, ""),
-    ]
-
-
-def _load_cues(joint: int, loads: list[float], duration: float | None) -> list[tuple[float, str]]:
-    texts = [f"With the {_JOINTS[joint]}'s motor locked, leave the joint unloaded and still."]
-    texts += [f"\aLoad it with {torque:g} N·m, and let it come to rest." for torque in loads]
-    each = duration / len(texts) if duration else _EACH_LOAD
-    return [(index * each, text) for index, text in enumerate([*texts, ""])]
-
-
-def _figures(found: "Calibration") -> dict[str, Any]:
-    figures: dict[str, Any] = {"sensors": {}, "strides": None}
-    if fit := found.sensors:
-        figures["strides"] = fit.strides
-        for segment, pitch in fit.pitches.items():
-            walked = pitch[fit.session.walking]
-            figures["sensors"][segment] = {
-                "mounting": fit.mounting.mountings.get(segment),
-                "gyro_bias": fit.mounting.gyro_bias(segment) if fit.session.biases else None,
-                "pitch_range_deg": [math.degrees(walked.min()), math.degrees(walked.max())],
-            }
-    return figures | {
-        "encoders": {joint: asdict(encoder) for joint, encoder in found.encoders.items()},
-        "spring": found.spring and asdict(found.spring),
-        "notes": found.notes,
-    }
-
-
-def _print_tables(found: "Calibration") -> None:
-    from synergy import terminal
-
-    figures, rows = _figures(found), []
-    for segment, sensor in figures["sensors"].items():
-        mounting, bias = sensor["mounting"], sensor["gyro_bias"]
-        rows.append(
-            [
-                segment,
-                f"{math.degrees(2 * math.acos(min(abs(mounting[3]), 1))):.0f}°" if mounting else "",
-                f"{math.degrees(math.hypot(*bias)):.2f}°/s" if bias else "",
-                "{:.0f}° to {:.0f}°".format(*sensor["pitch_range_deg"]),
-            ]
-        )
-    if rows:
-        header = ["", "Turned by", "Gyro bias", "Pitch"]
-        terminal.print_table(f"Sensors, over {figures['strides']} strides", header, rows)
-    if found.encoders:
-        rows = [
-            [
-                joint,
-                f"{math.degrees(fit.joint_zero):.1f}°",
-                f"{fit.joint_sign:+d}",
-                f"{fit.motor_sign:+d}" if fit.motor_sign else "unknown",
-                f"{fit.rms_error_deg:.1f}°",
-            ]
-            for joint, fit in found.encoders.items()
-        ]
-        terminal.print_table("Encoders", ["", "Zero", "Sign", "Motor sign", "RMS from IMUs"], rows)
-    if spring := found.spring:
-        pairs = zip(spring.loads, spring.deflections_deg, strict=True)
-        rows = [[f"{torque:g} N·m", f"{degrees:.2f}°"] for torque, degrees in pairs]
-        terminal.print_table(f"Spring: {spring.stiffness:g} N·m/rad", ["Load", "Deflection"], rows)
