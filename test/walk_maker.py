@@ -8,9 +8,9 @@ from synergy_core.recordings.angles_csv import write_recording
 from synergy_core.recordings.walker import synthetic_walk
 
 
-def person(number, seconds=4.0, left_knee_deg=0.0):
+def person(number, seconds=4.0, left_knee_deg=0.0, rate=60):
     """A steady walk, whose legs also roll and turn a little."""
-    walk = synthetic_walk(seconds + 6, rate=60)
+    walk = synthetic_walk(seconds + 6, rate=rate)
     steady = (walk.time >= 3) & (walk.time <= 3 + seconds)
     time = (walk.time[steady] - 3) * (1 + 0.04 * number)
     segments = list(walk.orientations)
@@ -27,7 +27,7 @@ def person(number, seconds=4.0, left_knee_deg=0.0):
     return Recording(flat.source, time, orientations)
 
 
-def write_people(folder, names="abc", seconds=3.0):
+def write_people(folder, names="abc", seconds=3.0, rate=60):
     for number, name in enumerate(names):
-        write_recording(folder / f"{name}_1.csv", person(number, seconds))
+        write_recording(folder / f"{name}_1.csv", person(number, seconds, rate=rate))
     return folder

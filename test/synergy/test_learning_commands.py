@@ -125,7 +125,7 @@ def test_select_sweeps_each_ranker(run):
     ("words", "paper_figure"),
     [
         ("liang2022 data", 10.353),
-        pytest.param("liang2024 data", 0.859, marks=pytest.mark.slow),
+        pytest.param("liang2024 fast", 0.859, marks=pytest.mark.slow),
         pytest.param(
             f"zhang2023 {GAIT}/cmu-bvh --activity walk", 0.33, marks=[needs_data, pytest.mark.slow]
         ),
@@ -137,7 +137,12 @@ def test_select_sweeps_each_ranker(run):
     ],
 )
 def test_reproduce_sets_our_figures_beside_the_papers(run, tmp_path, words, paper_figure):
-    result = json.loads(run(f"reproduce {words} --steps 2 --splits 2 --jobs 1 --out it --json")[1])
+    write_people(tmp_path / "fast", seconds=2, rate=120)  # the paper protocol needs 60 Hz
+    status, output, messages = run(
+        f"reproduce {words} --steps 2 --splits 2 --jobs 1 --out it --json"
+    )
+    assert status == 0, messages
+    result = json.loads(output)
     assert paper_figure in [
         v for table in result["tables"] for r in table["rows"] for v in r.values()
     ]
