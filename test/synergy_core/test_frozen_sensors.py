@@ -57,6 +57,21 @@ def test_a_sensor_that_stops_dead_is_named_soon_and_until_it_moves():
     assert found[129].startswith("right_shank frozen")
 
 
+OUTAGE = [*range(125), *range(200, 300)]
+
+
+def test_a_leg_that_came_to_rest_during_an_outage_is_not_frozen():
+    rests = np.where(TIME < 2, SWING, 0.6)
+    assert not any(problems(pitched(rests / 9, rests, -rests), OUTAGE))
+
+
+@pytest.mark.parametrize("since", [100, 124, 200])
+@pytest.mark.parametrize("segment", SEGMENTS)
+def test_an_outage_hides_no_freeze(segment, since):
+    found = problems(pitched(SWING / 2, SWING, -SWING), OUTAGE, segment, since)
+    assert found[-1].startswith(f"{segment} frozen")
+
+
 def test_a_slow_pelvis_is_found_even_if_it_freezes_as_it_reverses(walk):
     for since in range(330, 360):  # half of its period
         found = problems(walk, range(since - 30, since + 45), "pelvis", since)

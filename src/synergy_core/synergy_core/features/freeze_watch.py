@@ -5,6 +5,7 @@ from collections import deque
 from collections.abc import Mapping
 
 from synergy_core.body import Array
+from synergy_core.features.synchroniser import MAX_GAP
 from synergy_core.stamps import SECOND, nanoseconds
 
 ABRUPT = 0.2  # rad/s; no limb goes from this to perfectly still in one sample
@@ -71,8 +72,11 @@ class _Track:
 
     def update(self, stamp: int, value: list[float], scene: dict[str, list[float]]) -> None:
         turn, span = _turn(value, self.value), max(abs(stamp - self._stamp), 1) / SECOND
+        speed = turn / span if turn > _SAME else 0.0
+        if abs(stamp - self._stamp) > MAX_GAP:  # the limb had time to come to rest unseen
+            speed = min(speed, ABRUPT)
         self.value, self._stamp = value, stamp
-        self.speeds.append(turn / span if turn > _SAME else 0.0)
+        self.speeds.append(speed)
         if turn > _SAME:
             faded = self.pace * math.exp(-abs(stamp - self.changed) / _RECENT)
             self.pace = max(self.speeds[-1], faded)
