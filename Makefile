@@ -1,6 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
-INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --no-compile --editable
+PIP := $(BIN)/pip install --quiet --disable-pip-version-check --no-compile
+INSTALL := $(PIP) --editable
 
 # The ROS wheels in .venv must not meet a sourced ROS installation.
 unexport AMENT_PREFIX_PATH LD_LIBRARY_PATH PYTHONPATH RMW_IMPLEMENTATION
@@ -33,6 +34,7 @@ docs: .venv/ready
 	@$(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 10) and \
 		'Synergy needs Python 3.10 or later. Name one, as in: make demo PYTHON=python3.12')"
 	@$(PYTHON) -m venv .venv
+	@$(PIP) --upgrade pip  # the one that comes with Python 3.10 searches for minutes, to no end
 	@touch $@
 
 .venv/ready: pyproject.toml | .venv/COLCON_IGNORE
