@@ -15,7 +15,7 @@ from synergy.arguments import Arguments
 from synergy.bench.lag import lags
 from synergy.graph import device_settings
 from synergy.parameters import Parameters
-from synergy_core.analysis.figures import figures
+from synergy_core.analysis.figures import Figures, figures
 from synergy_core.body import SIDES
 from synergy_core.learning.dataset import load_dataset
 from synergy_core.recordings import Recording
@@ -32,8 +32,8 @@ def runs(walks: list[Recording], model: Model, mode: str) -> list[RunLog]:
     return logs
 
 
-def pooled(logs: list[RunLog], name: str) -> list[float]:
-    errors = np.array([list(getattr(figures(log), name).values()) for log in logs])
+def pooled(results: list[Figures], name: str) -> list[float]:
+    errors = np.array([list(getattr(result, name).values()) for result in results])
     return np.sqrt(np.mean(errors**2, axis=0)).tolist()
 
 
@@ -43,15 +43,16 @@ def main(data: Path, folds: Path) -> None:
     for number, (person, walks) in enumerate(people.items(), start=1):
         model = Model(folds / "folds" / "ensemble" / str(number))
         assert not any(seen.startswith(person) for seen in model.card.training.people)
-        off, transparent, assist = (runs(walks, model, m) for m in ("off", "transparent", "assist"))
-        errors = [pooled(logs, "gait_error_deg") for logs in (off, transparent, assist)]
+        logs = {mode: runs(walks, model, mode) for mode in ("off", "transparent", "assist")}
+        off, transparent, assist = (list(map(figures, own)) for own in logs.values())
+        errors = [pooled(results, "gait_error_deg") for results in (off, transparent, assist)]
         table[person] = [
             *errors,
             pooled(assist, "tracking_error_deg"),
-            1000 * lags(assist, "intended"),
+            1000 * lags(logs["assist"], "intended"),
         ]
-        trips += [f"{person}: {reason}" for log in assist for reason in figures(log).guard_stops]
-        assisted += assist
+        trips += [f"{person}: {reason}" for result in assist for reason in result.guard_stops]
+        assisted += logs["assist"]
     table["mean"] = np.mean(list(table.values()), axis=0)
     terminal.print_table(
         "Simulated. RMS error in degrees, hip / knee",
